@@ -1,0 +1,59 @@
+"""The book's colours and figure style. Matplotlib is imported only when a figure is made."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: Okabe and Ito's colour-blind-safe colours, in the order in which unnamed series take them.
+PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#000000"]
+
+#: A thing keeps its colour through the book.
+COLOURS = {
+    "observed": "#222222",
+    "fitted": PALETTE[0],
+    "alternative": PALETTE[1],
+    "truth": PALETTE[2],
+    "printed": PALETTE[3],
+    "effort": PALETTE[4],
+    "band": PALETTE[5],
+    "guide": "#888888",
+    "warning": "#A33F00",
+}
+
+
+def figure(
+    nrows: int = 1, ncols: int = 1, *, height: float | None = None, **options: Any
+) -> tuple[Figure, Any]:
+    """Return a figure and its axes in the book's style, as ``plt.subplots`` does.
+
+    The figure is as wide as the book's text; `height` is in inches. It is not registered with
+    pyplot and changes no global setting: end a notebook cell with it to show it.
+    """
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    from prodlib.display.notebook import show_figures
+
+    show_figures()
+    style: Any = {"axes.labelsize": 10, "xtick.labelsize": 9, "ytick.labelsize": 9}
+    with rc_context(style):
+        fig = Figure(figsize=(7.0, height or 0.6 + 2.6 * nrows), layout="constrained")
+        axes = fig.subplots(nrows, ncols, **options)
+    for ax in fig.axes:
+        ax.set_prop_cycle(color=PALETTE)
+        ax.spines[["top", "right"]].set_visible(False)
+    return fig, axes
+
+
+def axis_label(data: pd.DataFrame, quantity: str) -> str:
+    """Return the label of ``"catch"``, ``"effort"``, ``"cpue"`` or ``"biomass"``, with units."""
+    catch, effort = data.attrs.get("catch_unit"), data.attrs.get("effort_unit")
+    rate = catch if catch == effort else f"{catch} / {effort}" if catch and effort else None
+    unit = {"catch": catch, "biomass": catch, "effort": effort, "cpue": rate}[quantity]
+    name = "CPUE" if quantity == "cpue" else quantity.capitalize()
+    return f"{name} ({unit})" if unit else name

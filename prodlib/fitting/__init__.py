@@ -1,0 +1,1 @@
+"""Least squares for any model: error structure, solver, uncertainty and the result."""

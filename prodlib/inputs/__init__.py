@@ -1,0 +1,1 @@
+"""The data sets, users' files, and the checks on a table."""

@@ -1,0 +1,24 @@
+"""The form in which a printed value is set beside ours."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+
+def within(
+    quantity: str, printed: ArrayLike, ours: ArrayLike, *, atol: float = 0.0, rtol: float = 0.0
+) -> pd.DataFrame:
+    """Compare values that should agree: each printed one must lie within tolerance of ours."""
+    ours = np.asarray(ours, dtype=float)
+    slack = atol + rtol * np.abs(np.asarray(printed, dtype=float))
+    return in_band(quantity, printed, ours, ours - slack, ours + slack)
+
+
+def in_band(
+    quantity: str, printed: ArrayLike, ours: ArrayLike, low: ArrayLike, high: ArrayLike
+) -> pd.DataFrame:
+    """Compare random values: each printed one must lie in the band of our simulations."""
+    columns = np.broadcast_arrays(*(np.ravel(values) for values in (printed, ours, low, high)))
+    table = pd.DataFrame(np.column_stack(columns), columns=["printed", "ours", "low", "high"])
+    table.insert(0, "quantity", quantity)
+    return table.assign(holds=table.printed.between(table.low, table.high))

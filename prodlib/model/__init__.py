@@ -1,0 +1,1 @@
+"""The production model, on arrays."""

@@ -1,0 +1,1 @@
+"""Artificial fisheries and Monte Carlo experiments."""
