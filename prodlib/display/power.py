@@ -1,0 +1,129 @@
+"""Plots of trips and of fishing power."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from prodlib.display.style import COLOURS, PALETTE, axis_label, figure
+from prodlib.errors import InputError
+from prodlib.estimators.two_way import means
+from prodlib.inputs.trips import check_trips
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from prodlib.estimators.power_result import FishingPower
+
+#: Beyond this many vessels or locations there is no room to name them.
+_MOST_NAMES = 30
+_MARKERS = "osD^vPX*"
+
+
+def plot_power(result: FishingPower, ax: Axes | None = None, *, level: float = 0.95) -> Figure:
+    """Draw `result.interval(level)`. A large fleet is drawn in order of power, without names."""
+    table = result.interval(level)
+    named = len(table) <= _MOST_NAMES
+    fig, ax = _canvas(ax, 1.4 + 0.27 * len(table) if named else 4.0)
+    if not named:
+        table = table.sort_values("power", ascending=False)
+    rows = np.arange(1, len(table) + 1)
+    ax.axvline(1, color=COLOURS["guide"], linewidth=0.8)
+    ax.hlines(rows, table.low, table.high, color=COLOURS["band"], linewidth=3 if named else 1)
+    ax.plot(table.power, rows, "o", color=COLOURS["fitted"], markersize=6 if named else 2)
+    if named:
+        ax.set_yticks(rows, [str(name) for name in table.index], parse_math=False)
+    ax.set(
+        xscale="log", ylim=(len(table) + 0.6, 0.4), ylabel="Vessel" if named else "Vessel's rank"
+    )
+    limits = f", with {100 * level:g}% limits" if result.degrees_of_freedom else ""
+    ax.set_xlabel(f"Power relative to {result.reference}{limits}", parse_math=False)
+    _plain_ticks(ax.xaxis)
+    return fig
+
+
+def plot_trips(
+    trips: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    vessel: Hashable = "vessel",
+    location: Hashable = "location",
+) -> Figure:
+    """Draw the catch rates of up to eight vessels against location, on a logarithmic axis.
+
+    A line joins a vessel's geometric means in neighbouring locations. Under Robson's model the
+    lines are parallel, apart from the scatter.
+    """
+    book = check_trips(trips, vessel, location)
+    if len(book.vessels) > len(_MARKERS) or not book.catch_rate.all():
+        raise InputError(
+            f"plot_trips can show up to {len(_MARKERS)} vessels, and only catches above 0. "
+            "Select those trips first."
+        )
+    fig, ax = _canvas(ax, None)
+    places = np.arange(len(book.locations))
+    if book.locations.dtype.kind in "iuf":
+        places = book.locations.to_numpy()
+        ax.locator_params(axis="x", integer=True)
+    elif len(places) <= _MOST_NAMES:
+        ax.set_xticks(places, [str(name) for name in book.locations], parse_math=False)
+    points = []
+    for code in range(len(book.vessels)):
+        own = book.vessel == code
+        where, rate = book.location[own], book.catch_rate[own]
+        visit, visited = pd.factorize(where)
+        typical = np.full(len(places), np.nan)
+        typical[visited] = np.exp(means(visit, np.log(rate)))
+        ax.plot(places, typical, color=PALETTE[code], linewidth=1)
+        points += ax.plot(places[where], rate, _MARKERS[code], color=PALETTE[code])
+    names = [str(name) for name in book.vessels]
+    legend = ax.legend(points, names, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    ax.set_yscale("log")
+    ax.set_xlabel(str(location).capitalize(), parse_math=False)
+    ax.set_ylabel(axis_label(trips, "cpue").replace("CPUE", "Catch rate"), parse_math=False)
+    _plain_ticks(ax.yaxis)
+    return fig
+
+
+def plot_five_estimators(ratios: pd.DataFrame, ax: Axes | None = None) -> Figure:
+    """Draw the middle 50% and 95% of each column of simulated estimates ÷ the true power.
+
+    Beside each stands the root mean square of its logarithm, the smallest in bold.
+    """
+    fig, ax = _canvas(ax, 2.8)
+    rows = np.arange(ratios.shape[1])
+    low, lower, median, upper, high = ratios.quantile([0.025, 0.25, 0.5, 0.75, 0.975]).to_numpy()
+    ax.axvline(1, color=COLOURS["truth"], linewidth=1)
+    ax.hlines(rows, low, high, color=COLOURS["band"], linewidth=3)
+    ax.hlines(rows, lower, upper, color=COLOURS["fitted"], linewidth=9)
+    ax.plot(median, rows, "|", color="white", markersize=9, markeredgewidth=1.5)
+    error = np.sqrt(np.mean(np.log(ratios.to_numpy()) ** 2, axis=0))
+    place: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "va": "center"}
+    ax.text(1.02, -0.8, "Log error", **place)
+    for row, value in enumerate(error):
+        best = round(value, 3) == round(error.min(), 3)
+        ax.text(1.02, row, f"{value:.3f}", weight="bold" if best else "normal", **place)
+    ax.set_yticks(rows, [f"({name})" for name in ratios.columns], parse_math=False)
+    ax.set(xscale="log", ylim=(rows[-1] + 0.5, -1), xlabel="Estimate ÷ truth", ylabel="Estimator")
+    _plain_ticks(ax.xaxis)
+    return fig
+
+
+def _canvas(ax: Axes | None, height: float | None) -> tuple[Any, Axes]:
+    return figure(height=height) if ax is None else (ax.figure, ax)
+
+
+def _plain_ticks(axis: Any) -> None:
+    """Label a logarithmic axis 0.5, 1, 2, or with powers of ten if it is long."""
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_locator(ticker.NullLocator())

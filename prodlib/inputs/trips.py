@@ -1,0 +1,148 @@
+"""The checks on a logbook: a table with one row a trip."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from prodlib.arrays import BoolArray, FloatArray, IntArray
+from prodlib.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Logbook:
+    """Trips coded for arithmetic: `vessel` and `location` are positions in the lists of names."""
+
+    vessel: IntArray
+    location: IntArray
+    catch_rate: FloatArray
+    vessels: pd.Index
+    locations: pd.Index
+
+    def select(self, keep: BoolArray) -> "Logbook":
+        """Return some of the trips, without the vessels and locations that they leave unused."""
+        vessel, vessels = pd.factorize(self.vessel[keep], sort=True)
+        location, locations = pd.factorize(self.location[keep], sort=True)
+        rate = self.catch_rate[keep]
+        return Logbook(vessel, location, rate, self.vessels[vessels], self.locations[locations])
+
+
+def check_trips(
+    trips: pd.DataFrame, vessel: Hashable, location: Hashable | Sequence[Hashable]
+) -> Logbook:
+    """Check a table of trips and code it. Catch rates of zero pass; the estimator rules on them."""
+    if not isinstance(trips, pd.DataFrame):
+        raise InputError(
+            f"The trips must be a DataFrame, not {type(trips).__name__}. "
+            "Read a file with read_trips(path)."
+        )
+    if trips.empty:
+        raise InputError("The table has no trips. Give one row a trip.")
+    parts = list(dict.fromkeys(location)) if isinstance(location, list | tuple) else [location]
+    if not parts or vessel in parts:
+        raise InputError(
+            f"location={location!r} must name one or more columns other than the vessel's."
+        )
+    codes, vessels = labels(trips, vessel, "vessel")
+    coded = [labels(trips, part, "location") for part in parts]
+    place, locations = coded[0]
+    if len(coded) > 1:
+        for code, names in coded[1:]:
+            place = pd.factorize(place * len(names) + code, sort=True)[0]
+        example = _example_rows(place)
+        locations = pd.MultiIndex.from_arrays([names[code[example]] for code, names in coded])
+    if "catch_rate" in trips or not ("catch" in trips and "effort" in trips):
+        way_out = "Give a column catch_rate, or the columns catch and effort."
+        rate = numbers(trips, "catch_rate", way_out, zero=True)
+    else:
+        catch, effort = catch_and_effort(trips)
+        rate = catch / effort
+    return Logbook(codes, place, rate, vessels, locations)
+
+
+def catch_and_effort(trips: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
+    """Return each trip's catch and effort. With an effort, a catch rate can stand for the catch."""
+    way_out = "Adding up trips needs each trip's effort, and its catch or catch_rate."
+    effort = numbers(trips, "effort", way_out)
+    if "catch" in trips:
+        return numbers(trips, "catch", way_out, zero=True), effort
+    return numbers(trips, "catch_rate", way_out, zero=True) * effort, effort
+
+
+def labels(trips: pd.DataFrame, name: Hashable, argument: str) -> tuple[IntArray, pd.Index]:
+    """Return a column as positions in its sorted distinct values, and those values."""
+    column = _column(trips, name, f"Name the right column with {argument}=.")
+    codes, distinct = pd.factorize(column, sort=True)
+    names = pd.Index(list(distinct), name=name, tupleize_cols=False)
+    blank = [code for code, label in enumerate(names) if not str(label).strip()]
+    missing = np.isin(codes, [-1, *blank])
+    if missing.any():
+        raise InputError(
+            f"{name} is empty in {name_rows(trips, missing)}. Fill it in, or leave out those trips."
+        )
+    return codes, names
+
+
+def numbers(trips: pd.DataFrame, name: Hashable, way_out: str, *, zero: bool = False) -> FloatArray:
+    """Return a column of positive numbers, among which `zero` allows zeros."""
+    column = _column(trips, name, way_out)
+    if column.dtype.kind in "bcmM":
+        raise InputError(f"{name} holds values of type {column.dtype}. It must hold plain numbers.")
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    for bad, fault in [
+        (column.isna().to_numpy(), "is empty"),
+        (~np.isfinite(values), "is not a finite number"),
+        (values < 0, "is negative"),
+        ((values == 0) & (not zero), "is 0"),
+    ]:
+        if bad.any():
+            first = "" if fault in ("is empty", "is 0") else f", first as '{column[bad].iloc[0]}'"
+            raise InputError(
+                f"{name} {fault} in {name_rows(trips, bad)}{first}. "
+                "Correct it, or leave out those trips."
+            )
+    return values
+
+
+def by_vessel(book: Logbook, values: np.ndarray, name: Hashable) -> pd.Series:
+    """Return the one value that each vessel has in a column, such as its type or its tonnage."""
+    own = values[_example_rows(book.vessel)]
+    changed = np.unique(book.vessel[values != own[book.vessel]])
+    if changed.size:
+        raise InputError(
+            f"{name} changes from trip to trip for {listing(book.vessels[changed], changed.size)}. "
+            "Correct it, or give a refitted vessel a new name."
+        )
+    return pd.Series(own, index=book.vessels)
+
+
+def name_rows(trips: pd.DataFrame, which: BoolArray) -> str:
+    """Count some rows and list the first by their labels: ``2 rows (4, 17)``."""
+    count = int(which.sum())
+    rows = listing(trips.index[which], count)
+    return f"row {rows}" if count == 1 else f"{count:,} rows ({rows})"
+
+
+def listing(names: Iterable[object], count: int, most: int = 10) -> str:
+    """Join the first few of `count` names, and say how many are left."""
+    shown = ", ".join(str(name) for name in islice(names, most))
+    return f"{shown} and {count - most:,} more" if count > most else shown
+
+
+def _column(trips: pd.DataFrame, name: Hashable, way_out: str) -> pd.Series:
+    found = list(trips.columns).count(name)
+    if found > 1:
+        raise InputError(f"The trips have {found} columns called {name!r}. Keep one.")
+    if not found:
+        present = listing(trips.columns, trips.shape[1], 20)
+        raise InputError(f"The trips have no column {name!r}; they have {present}. {way_out}")
+    return trips[name]
+
+
+def _example_rows(codes: IntArray) -> IntArray:
+    """Return, for each code from 0 up, the position of a row that has it."""
+    rows = np.empty(codes.max() + 1, dtype=np.int64)
+    rows[codes] = np.arange(len(codes))
+    return rows
