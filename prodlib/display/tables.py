@@ -1,0 +1,180 @@
+"""Numbers and tables as a reader wants them: a few digits, and nothing to decode."""
+
+import math
+import re
+from dataclasses import dataclass
+from html import escape
+from itertools import groupby
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from prodlib.errors import InputError
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_YEAR = re.compile(r"(?<![a-z])year(?![a-z])", re.IGNORECASE)
+
+
+def format_number(value: float, digits: int = 4) -> str:
+    """Return a number as text, to `digits` significant digits.
+
+    A whole number below 10⁹ is given in full, and one that needs fewer digits is not padded.
+    NaN gives an empty string.
+
+    Examples
+    --------
+    >>> [format_number(x) for x in (182634.2, 60913, 0.27, 1.20004, -2.7e-5, float("inf"))]
+    ['182,600', '60,913', '0.27', '1.200', '−2.7 × 10⁻⁵', '∞']
+    """
+    if not isinstance(digits, Integral) or digits < 1:
+        raise InputError(f"digits={digits!r} cannot be shown. Give a whole number, 1 or more.")
+    if pd.isna(value):
+        return ""
+    sign, size = "−" if value < 0 else "", abs(float(value))
+    if math.isinf(size):
+        return f"{sign}∞"
+    if size.is_integer() and size < 1e9:
+        return f"{sign}{size:,.0f}"
+    scientific = f"{size:.{digits - 1}e}"
+    text, exponent = scientific.split("e")
+    rounded, power = float(scientific), int(exponent)
+    suffix = f" × 10{str(power).translate(_SUPERSCRIPT)}"
+    if -4 <= power < 9:
+        text, suffix = f"{rounded:,.{max(digits - 1 - power, 0)}f}", ""
+    if "." in text and math.isclose(rounded, size, rel_tol=1e-12):
+        text = text.rstrip("0").rstrip(".")
+    return sign + text + suffix
+
+
+def is_number(value: Any) -> bool:
+    """Return whether `value` is a real number, and not True or False."""
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def format_value(value: Any, digits: int = 4, *, year: bool = False) -> str:
+    """Return any cell or label as text. With `year`, 1934 has no thousands separator."""
+    if is_number(value):
+        text = format_number(value, digits)
+        return text.replace(",", "") if year and abs(value) < 10_000 else text
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, tuple | list | np.ndarray):
+        return ", ".join(format_value(item, digits, year=year) for item in value)
+    return "" if pd.isna(value) is True else str(value)
+
+
+def format_values(values: Any, name: Any = None, digits: int = 4) -> list[str]:
+    """Return a column as text. Its name, or its values, tell whether it holds years."""
+    numbers = [value for value in values if is_number(value) and not math.isnan(value)]
+    year = bool(_YEAR.search(str(name))) or all(1800 <= x <= 2200 and x % 1 == 0 for x in numbers)
+    return [format_value(value, digits, year=year) for value in values]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Table:
+    """A table ready to read, as `show` returns it: HTML in a notebook, text when printed."""
+
+    #: The cells and labels, all as text.
+    text: pd.DataFrame
+    #: For each column, whether it holds numbers and so is aligned to the right.
+    numeric: tuple[bool, ...]
+    #: Whether the rows' labels are shown.
+    index: bool
+
+    def __repr__(self) -> str:
+        if self.text.empty:
+            return "(an empty table)"
+        return self.text.to_string(index=self.index)
+
+    def _repr_html_(self) -> str:
+        rows = []
+        for label, cells in zip(self.text.index, self.text.to_numpy(), strict=True):
+            labels = label if isinstance(label, tuple) else (label,)
+            row = [_cell(text, scope="row") for text in labels if self.index]
+            row += [_cell(text, right) for text, right in zip(cells, self.numeric, strict=True)]
+            rows.append(f"<tr>{''.join(row)}</tr>")
+        return (
+            '<div class="prodlib-table tex2jax_ignore mathjax_ignore" style="overflow-x:auto" '
+            f'tabindex="0" role="group" aria-label="Table"><table><thead>{self._head()}</thead>'
+            f"<tbody>{''.join(rows)}</tbody></table></div>"
+        )
+
+    def _head(self) -> str:
+        columns = [name if isinstance(name, tuple) else (name,) for name in self.text.columns]
+        corner = [name or "" for name in self.text.index.names if self.index]
+        levels, rows = self.text.columns.names, []
+        for depth, level in enumerate(levels, start=1):
+            last = depth == len(levels)
+            row = [_cell(name if last else "", scope="col") for name in corner]
+            if last:
+                for name, right in zip(columns, self.numeric, strict=True):
+                    row.append(_cell(_heading(name[-1], level), right, scope="col"))
+            else:
+                for name, group in groupby(column[:depth] for column in columns):
+                    row.append(_cell(_heading(name[-1], level), scope="col", span=len(list(group))))
+            rows.append(f"<tr>{''.join(row)}</tr>")
+        return "".join(rows)
+
+
+def _heading(text: str, level: str | None) -> str:
+    """Return a column's heading. A bare number says nothing, so it becomes "m = 2"."""
+    bare = level and not _YEAR.search(level) and re.fullmatch(r"[−\d.,]+", text)
+    return f"{level} = {text}" if bare else text
+
+
+def _cell(text: str, right: bool = False, *, scope: str = "", span: int = 1) -> str:
+    """Return one cell: a heading if it has a `scope` and something to say."""
+    style = "text-align:" + ("center" if span > 1 else "right" if right else "left")
+    if len(text) > 30:
+        style += ";min-width:14em"
+    elif scope != "col":
+        style += ";white-space:nowrap"
+    tag, extra = ("th", f' scope="{scope}"') if scope and text else ("td", "")
+    extra += f' colspan="{span}"' if span > 1 else ""
+    return f'<{tag}{extra} style="{style}">{escape(text)}</{tag}>'
+
+
+def _labels(index: pd.Index, digits: int) -> pd.Index:
+    names = [None if name is None else str(name) for name in index.names]
+    levels = [
+        format_values(index.get_level_values(level), name, digits)
+        for level, name in enumerate(names)
+    ]
+    if len(levels) == 1:
+        return pd.Index(levels[0], name=names[0])
+    return pd.MultiIndex.from_arrays(levels, names=names)
+
+
+def show(table: pd.DataFrame | pd.Series, digits: int = 4) -> Table:
+    """Show a table readably. End a notebook cell with it, or print it.
+
+    Numbers get `digits` significant digits and thousands separators (years get none), whole
+    numbers are given in full, and a missing value is blank. Text is never read as markup.
+
+    Parameters
+    ----------
+    table : DataFrame or Series
+        It is not changed. A DataFrame's row numbers 0, 1, 2, ... are left out, unless its index
+        has a name.
+    digits : int
+        Significant digits.
+    """
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        raise InputError(
+            f"show needs a DataFrame or a Series, and was given a {type(table).__name__}. "
+            "Wrap it in pd.DataFrame(...) or pd.Series(...)."
+        )
+    counted = table.index.names == [None] and table.index.equals(pd.RangeIndex(len(table)))
+    index = isinstance(table, pd.Series) or not counted
+    if isinstance(table, pd.Series):
+        table = table.to_frame("value" if table.name is None else table.name)
+    cells = [format_values(column, name, digits) for name, column in table.items()]
+    text = pd.DataFrame(dict(enumerate(cells)), index=range(len(table)), dtype=object)
+    for row, label in enumerate(table.index):
+        if _YEAR.search(str(label)):
+            text.iloc[row] = format_values(table.iloc[row], label, digits)
+    text.index, text.columns = _labels(table.index, digits), _labels(table.columns, digits)
+    numeric = tuple(any(map(is_number, column.dropna())) for _, column in table.items())
+    return Table(text, numeric, index)
