@@ -1,0 +1,32 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The model
+    numbered: true
+    chapters:
+      - file: book/model
+  - caption: The papers
+    numbered: true
+    chapters:
+      - file: book/papers/yellowfin
+      - file: book/papers/random_variability
+      - file: book/papers/shrimp
+      - file: book/papers/halibut
+      - file: book/papers/bigeye
+      - file: book/papers/fishing_power
+  - caption: Practice
+    numbered: true
+    chapters:
+      - file: book/practice/which_estimator
+      - file: book/practice/your_stock
+  - caption: Reference
+    chapters:
+      - file: book/reference/ledger
+      - file: book/reference/data
+      - file: book/reference/library
+      - file: book/reference/files_and_command
+      - file: book/reference/performance
+      - file: book/reference/teaching
+      - file: book/reference/glossary
+      - file: book/reference/contributing
+      - file: book/reference/bibliography

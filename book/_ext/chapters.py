@@ -1,0 +1,150 @@
+"""Run the chapters, in parallel, and keep their outputs until something they depend on changes."""
+
+import hashlib
+import json
+import os
+import re
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import nbformat
+import yaml
+from myst_nb.core.read import read_myst_markdown_notebook
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parents[2]
+
+_THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
+_ENVIRONMENT = {"PRODLIB_BOOK": "1", **dict.fromkeys(_THREADS, "1")}
+_STRICT = """
+import warnings
+warnings.simplefilter("error")
+warnings.filterwarnings("ignore", ".*`do_shutdown`")  # ipykernel's own, as it stops
+del warnings
+"""
+
+# The outputs of this build's chapters, by fingerprint: a list of outputs for each code cell.
+_outputs: dict[str, list[list[NotebookNode]]] = {}
+
+
+def pages() -> list[str]:
+    """Return the book's pages in reading order, named as in ``_toc.yml``."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
+    return [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+
+
+def source(page: str) -> str:
+    """Return a page's Markdown."""
+    return (ROOT / f"{page}.md").read_text("utf-8")
+
+
+def read(text: str) -> NotebookNode:
+    """Return a page as a notebook with no outputs."""
+    return read_myst_markdown_notebook(text, add_source_map=True)
+
+
+def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """Return the cells that run."""
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def read_with_outputs(text: str) -> NotebookNode:
+    """Return a page with the outputs that `run_all` made. MyST-NB reads every page with this."""
+    notebook = read(text)
+    for cell, outputs in zip(code_cells(notebook), _outputs.get(_key(notebook), []), strict=False):
+        cell.outputs = outputs
+    return notebook
+
+
+def run_all(names: list[str], folder: Path) -> list[str]:
+    """Run the pages whose outputs are not already in `folder`, and return what went wrong."""
+    import matplotlib.font_manager  # noqa: F401  (or each kernel may announce a new font cache)
+
+    waiting = []
+    for name in names:
+        notebook, file = read(source(name)), folder / f"{name}.json"
+        if not code_cells(notebook):
+            continue
+        kept = json.loads(file.read_text("utf-8")) if file.exists() else {}
+        if kept.get("key") == _key(notebook):
+            _outputs[kept["key"]] = nbformat.from_dict(kept["outputs"])
+            print(f"  {name}: unchanged (took {kept['seconds']:.0f} s)", flush=True)
+        else:
+            waiting.append((name, notebook, file))
+    if not waiting:
+        return []
+    workers = min(os.cpu_count() or 1, len(waiting))
+    print(f"Running {len(waiting)} of the pages, {workers} at a time", flush=True)
+    # The last pages are the longest to run; begun first, they leave no core idle at the end.
+    waiting.reverse()
+    problems = []
+    pool = ThreadPoolExecutor(workers)
+    try:
+        jobs = {pool.submit(_run, *job): job[0] for job in waiting}
+        for count, job in enumerate(as_completed(jobs), start=1):
+            seconds, problem = job.result()
+            verdict = "FAILED after" if problem else "ran in"
+            print(f"  [{count}/{len(jobs)}] {jobs[job]}: {verdict} {seconds:.1f} s", flush=True)
+            problems += [problem] if problem else []
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return problems
+
+
+def _run(name: str, notebook: NotebookNode, file: Path) -> tuple[float, str | None]:
+    """Run one page in an empty folder, and keep its outputs only if nothing went wrong."""
+    started, problem, cells = time.perf_counter(), None, code_cells(notebook)
+    lines = dict(zip(map(id, notebook.cells), notebook.metadata.source_map, strict=True))
+    # Fresh cells carry no tags, so none can ask for its exception to be forgiven.
+    running = nbformat.v4.new_notebook()
+    running.cells = [
+        nbformat.v4.new_code_cell(code) for code in [_STRICT, *(cell.source for cell in cells)]
+    ]
+    client = NotebookClient(running, kernel_name="python3", timeout=900, startup_timeout=300)
+    client.create_kernel_manager().transport_encryption = "auto"
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        client.setup_kernel(cwd=folder, env=os.environ | _ENVIRONMENT),
+    ):
+        client.execute_cell(running.cells[0], 0)
+        for index, cell in enumerate(cells, start=1):
+            try:
+                outputs = client.execute_cell(running.cells[index], index).outputs
+                problem = "".join(out.text for out in outputs if out.get("name") == "stderr")
+                problem = problem and f"The cell wrote to stderr:\n{problem}"
+            except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+                problem = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+            if problem:
+                problem = f"{name}.md, line {lines[id(cell)]}: {problem}"
+                break
+    seconds, key = time.perf_counter() - started, _key(notebook)
+    _outputs[key] = [cell.outputs for cell in running.cells[1:]]
+    if not problem:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        draft = file.with_suffix(".part")
+        draft.write_text(json.dumps({"key": key, "seconds": seconds, "outputs": _outputs[key]}))
+        draft.replace(file)
+    return seconds, problem
+
+
+def _key(notebook: NotebookNode) -> str:
+    """Return a fingerprint of all that a page's outputs depend on. Its prose is no part of it."""
+    code = [cell.source for cell in code_cells(notebook)]
+    return hashlib.sha256(json.dumps([_library_key(), code]).encode()).hexdigest()
+
+
+@cache
+def _library_key() -> str:
+    versions = {f"{package.name} {package.version}" for package in metadata.distributions()}
+    digest = hashlib.sha256(repr([sys.version, sorted(versions)]).encode())
+    for path in sorted([Path(__file__), *ROOT.glob("prodlib/**/*"), *ROOT.glob("data/**/*")]):
+        if path.is_file() and "__pycache__" not in path.parts:
+            digest.update(path.relative_to(ROOT).as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()
