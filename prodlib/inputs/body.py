@@ -1,0 +1,199 @@
+"""The rows of data under a header, without comments, units, totals and footnotes."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from prodlib.errors import InputError
+from prodlib.inputs import sources
+from prodlib.inputs.cells import Cell, Row, as_text, clean, is_missing, to_year
+from prodlib.inputs.headers import meaning
+from prodlib.inputs.layout import Grid, count_numbers
+
+_SUM = r"(grand |gran |sub[- ]?)?total(s|es|e)?( g[eé]n[eé]ral| geral)?|totaux|totais"
+_SUMMARY = rf"{_SUM}|sum|suma|soma|somme|mean|average|promedio|m[eé]dia|moyenne"
+_TOTAL = re.compile(rf"(({_SUMMARY})( [-–\d ()]+)?|.+ total) ?[:.]?", re.IGNORECASE)
+_TOTAL_YEAR = re.compile(rf"({_SUMMARY}|all|min|max|median)\b", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(sources?|notes?|fuentes?|notas?|fontes?) ?:|[*†]", re.IGNORECASE)
+_UNIT = re.compile(r"|-|[(\[].*[)\]]|units?|unidad(es)?|unités?|y|yr|years?|yyyy", re.IGNORECASE)
+
+
+def each(column: pd.Series, function: Callable[[Cell], Any], dtype: Any = object) -> pd.Series:
+    """Apply `function` to a column, once for each different cell."""
+    codes, cells = pd.factorize(column.to_numpy())
+    values = np.array([function(cell) for cell in cells], dtype=dtype)
+    return pd.Series(values[codes], index=column.index, name=column.name, dtype=dtype)
+
+
+def name_rows(numbers: Sequence[int] | pd.Index) -> str:
+    """Return "row 3" or "rows 3, 7, 9", shortened if there are many."""
+    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
+
+
+def read_body(grid: Grid) -> tuple[pd.DataFrame, list[str]]:
+    """Return the cells of data, labelled by row number and header, and notes on what is left out.
+
+    Blank headers become "column 1" and so on; repeated ones get " [column 3]" after them.
+    """
+    notes = list(grid.notes)
+
+    def left_out(numbers: Sequence[int] | pd.Index, kind: str) -> None:
+        if len(numbers):
+            notes.append(f"{grid.name}: left out {name_rows(numbers)} ({kind}).")
+
+    above = enumerate(grid.rows[: grid.header], 1)
+    left_out([n for n, row in above if _filled(row)], "above the header")
+    header = [as_text(clean(cell)) for cell in grid.rows[grid.header]]
+    header[0] = re.sub(r"^#+ *(?=.)", "", header[0])
+    rows = dict(enumerate(grid.rows[grid.header + 1 :], grid.header + 2))
+    rows = {n: row for n, row in rows.items() if row and (row[0] or _filled(row))}
+
+    comments = [n for n, row in rows.items() if str(row[0])[:1] in "#-:=" and _is_comment(row)]
+    for n in comments:
+        del rows[n]
+    left_out([n for n in comments if _filled(grid.rows[n - 1])], "comments or rules")
+    footnotes = []
+    while rows and _is_footnote(rows[next(reversed(rows))]):
+        footnotes.append(rows.popitem()[0])
+    left_out(footnotes[::-1], "notes under the table")
+    if rows and _is_units(first := rows[next(iter(rows))], header):
+        header = _with_units(header, first)
+        del rows[next(iter(rows))]
+
+    header, rows = _align(grid, header, rows)
+    width = max(map(len, [header, *rows.values()]))
+    sources.check_limit(grid.name, width, sources.MAX_COLUMNS, "columns")
+    sources.check_limit(grid.name, width * len(rows), sources.MAX_CELLS, "cells")
+    padded = [row + ("",) * (width - len(row)) for row in rows.values()]
+    raw = pd.DataFrame(np.array(padded, dtype=object).reshape(-1, width), list(rows), dtype=object)
+    columns: dict[str, pd.Series] = {}
+    for i, label in enumerate(header + [""] * (width - len(header))):
+        column = each(raw[i], clean)
+        if label in columns:
+            label = f"{label} [column {i + 1}]"
+        if (label or (column != "").any()) and not (i == 0 and _is_counter(label, column, header)):
+            columns[label or f"column {i + 1}"] = column
+    cells = pd.DataFrame(columns, dtype=object).rename_axis("row")
+    cells = cells[(cells != "").any(axis=1)]
+    if cells.empty:
+        raise InputError(f"{grid.name} has headers but no rows of data. Export the table again.")
+    total = _totals(cells)
+    left_out(cells.index[total], "totals or means")
+    return cells[~total], notes
+
+
+def _filled(row: Row) -> list[Cell]:
+    return [cell for cell in map(clean, row) if cell != ""]
+
+
+def _is_comment(row: Row) -> bool:
+    cells = list(map(as_text, _filled(row)))
+    if all(re.fullmatch(r"[-:=+ ]{3,}", cell) for cell in cells):
+        return True
+    return bool(re.match(r"#+( |$)" if count_numbers(cells[1:]) else "#(?!N/)", cells[0]))
+
+
+def _is_footnote(row: Row) -> bool:
+    cells = _filled(row)
+    if not cells or _FOOTNOTE.match(" ".join(map(as_text, cells[:2]))):
+        return True
+    return not count_numbers(cells) and not any(map(is_missing, cells))
+
+
+def _is_units(row: Row, header: list[str]) -> bool:
+    cells = list(map(clean, row))
+    key = next((i for i, label in enumerate(header[: len(row)]) if label), 0)
+    return not count_numbers(cells) and bool(_UNIT.fullmatch(as_text(cells[key])))
+
+
+def _with_units(header: list[str], row: Row) -> list[str]:
+    """Join a second row of headers to the first, whose merged cells span the blanks after them."""
+    joined, last = list(header), ""
+    for i, cell in enumerate(row):
+        joined += [""] * (i + 1 - len(joined))
+        last = joined[i] or last
+        if not is_missing(unit := as_text(clean(cell)).strip("()[]")):
+            joined[i] = f"{last} ({unit})".strip()
+    return joined
+
+
+def _align(grid: Grid, header: list[str], rows: dict[int, Row]) -> tuple[list[str], dict[int, Row]]:
+    """Make sure that each cell of a text file is under its own header."""
+    lengths = Counter(map(len, rows.values()))
+    if not grid.separator or not rows or set(lengths) == {len(header)}:
+        return header, rows
+    if grid.separator == "\t":  # perhaps lined up by eye, with as many tabs as it took
+        labels = [label for label in header if label]
+        if all(len(row) - row.count("") == len(labels) for row in rows.values()):
+            return labels, {n: tuple(filter(None, row)) for n, row in rows.items()}
+    if set(lengths) == {len(header) + 1} and _has_row_names(header, list(rows.values())):
+        return ["", *header], rows
+    usual = lengths.most_common(1)[0][0]
+    spaced = grid.separator.startswith(" ")
+    for n, row in rows.items():
+        if len(row) > len(header):
+            if not _filled(row[len(header) :]) and (len(row) <= usual or grid.separator != ","):
+                continue
+            advice = (
+                "Give each column a header, and put quotes round a cell that holds the separator."
+            )
+        elif len(row) < len(header) and (spaced or grid.separator == "\t" and _adrift(header, row)):
+            if _TOTAL_YEAR.match(as_text(row[0])):
+                continue
+            advice = "Write NA for a missing value, so that each number is under its header."
+        else:
+            continue
+        shown = grid.separator.join(map(as_text, row))[:80]
+        raise InputError(
+            f"{grid.name}, row {n}: {shown!r} has {len(row)} cells but the header has "
+            f"{len(header)}. {advice}"
+        )
+    return header, rows
+
+
+def _adrift(header: list[str], row: Row) -> bool:
+    return any(cell and not label for label, cell in zip(header[1:], row[1:], strict=False))
+
+
+def _has_row_names(header: list[str], rows: list[Row]) -> bool:
+    """Whether rows one longer than the header begin with names, as R's write.table leaves them."""
+    names = [row[0] for row in rows]
+    if len(set(names)) < len(names) or not any(row[-1] for row in rows):
+        return False
+    if meaning(header[0]).role != "year" and all(as_text(name).isdigit() for name in names):
+        return True
+    years = [i + 1 for i, label in enumerate(header) if meaning(label).role == "year"]
+    # A shift the wrong way would put some other column under the header for years.
+    shifted = [to_year(clean(row[i])) for row in rows for i in years[:1]]
+    calendar = all(year is not None and 1500 < year < 2200 for year in shifted)
+    return bool(years) and (calendar or all(row[0] == row[years[0]] for row in rows))
+
+
+def _is_counter(label: str, column: pd.Series, header: list[str]) -> bool:
+    """Whether a first column only numbers the rows, as R and pandas add one."""
+    if label.lower() not in ("", "x", "index", "unnamed: 0", "#") or len(header) < 3:
+        return False
+    texts = list(map(as_text, column))
+    return any(texts == list(map(str, range(first, first + len(texts)))) for first in (0, 1))
+
+
+def _totals(cells: pd.DataFrame) -> pd.Series:
+    """Mark the rows labelled as totals, in the first column or in one that labels the rows."""
+    total = pd.Series(False, index=cells.index)
+    for i, (header, column) in enumerate(cells.items()):
+        role = meaning(str(header)).role
+        if i == 0 or role in ("year", "date", "vessel", "location"):
+            labels = [
+                cell
+                for cell in column.unique()
+                if _TOTAL.fullmatch(as_text(cell))
+                or (role == "year" and _TOTAL_YEAR.match(as_text(cell)))
+            ]
+            if not (found := column.isin(labels)).all():  # "Total" may be the name of the fleet
+                total |= found
+    return total

@@ -1,0 +1,180 @@
+"""Which columns of which files are a fishery's catch, effort, indices and standard errors."""
+
+import re
+from collections.abc import Sequence
+
+from prodlib.errors import InputError
+from prodlib.inputs.columns import (
+    Column,
+    guess_column,
+    is_called,
+    list_headers,
+    named_column,
+    only,
+    short_name,
+)
+from prodlib.inputs.headers import fold, meaning
+from prodlib.inputs.tables import Table
+
+Plan = dict[str, list[Column]]
+
+_QUANTITIES = ("catch", "effort", "cpue", "se")
+#: A log standard error above this means that an index is not known to within a factor of 50.
+_LARGEST_SE = 2.0
+
+
+def assign(tables: list[Table], wanted: dict[str, list[str]], years: list[Column]) -> Plan:
+    """Return the columns behind each of our names, and note those that are not used."""
+    for name, headers in wanted.items():
+        if not re.fullmatch(r"catch|effort|(cpue|se)(_.+)?", name):
+            raise InputError(
+                f"columns has the name {name!r}. Our names are year, catch, effort, cpue, se, "
+                "cpue_<name> and se_<name>, and they come first: columns={'catch': 'Landed'}."
+            )
+        if len(headers) > 1 and name != "catch":
+            raise InputError(f"columns gives {headers} for {name}. Only catches are added up.")
+    every = [Column(table, header) for table in tables for header in table.headers]
+    free = [column for column in every if column not in years]
+    wanted, whole = _whole_files(tables, wanted, free)
+
+    plan: Plan = {}
+    for name, headers in wanted.items():
+        # JABBA's CPUE and SE files have the same headers, so look first where the name belongs.
+        likely = [t for t in tables if (whole.get(t) == "se") == name.startswith("se")]
+        for header in headers:
+            among = likely if any(table.find(header) for table in likely) else tables
+            if (column := named_column(name, header, among)) not in free:
+                raise InputError(f"columns uses {column} a second time, for {name}. Use it once.")
+            free.remove(column)
+            plan.setdefault(name, []).append(column)
+
+    free = [column for column in free if column.table.has_numbers(column.header)]
+    headed = [column for column in free if column.table not in whole]
+    for name in ("catch", "effort"):
+        if name not in wanted:
+            filed = [column for column in free if whole.get(column.table) == name]
+            if found := only(name, filed) if filed else guess_column(name, name, headed):
+                plan[name] = [found]
+    if not any(name.startswith("cpue") for name in wanted):
+        plan |= _indices([c for c in free if whole.get(c.table, c.meaning.role) == "cpue"])
+    if "se" not in wanted:
+        errors = [c for c in free if whole.get(c.table, c.meaning.role) == "se"]
+        plan = _standard_errors(plan, errors, whole) | plan
+
+    # Catch follows from effort and cpue, unless some column left over may be the catch itself.
+    spare = set(free).difference(*plan.values())
+    has_catch = "catch" in plan or ({"effort", "cpue"} <= set(plan) and not spare)
+    if not has_catch or not any(name.startswith(("effort", "cpue")) for name in plan):
+        name = "cpue" if "catch" in plan else "catch"
+        raise InputError(
+            f"Found no column of numbers for {'effort or an index' if name == 'cpue' else name}. "
+            f"{list_headers(tables)} Name the column with columns={{'{name}': ...}}, or add the "
+            "file that holds it."
+        )
+    _note(tables, plan, [column for column in every if column not in years], wanted)
+    return dict(sorted(plan.items(), key=lambda item: _QUANTITIES.index(item[0].split("_")[0])))
+
+
+def _whole_files(
+    tables: list[Table], wanted: dict[str, list[str]], free: list[Column]
+) -> tuple[dict[str, list[str]], dict[Table, str]]:
+    """Return the wishes that name columns, and the files in which every column is of one kind."""
+    whole, rest = {}, {}
+    for name, headers in wanted.items():
+        named = [table for table in tables if headers and is_called(table, headers[0])]
+        is_header = len(tables) == 1 and headers and tables[0].find(headers[0])
+        if name in _QUANTITIES and len(named) == len(headers) == 1 and not is_header:
+            whole[named[0]] = name
+        else:
+            rest[name] = headers
+    for table in tables if len(tables) > 1 else []:
+        kind = _kind_by_name(table)
+        roles = {column.meaning.role for column in free if column.table is table} & {*_QUANTITIES}
+        if kind and (not roles or (kind == "se" and roles == {"cpue"})):
+            whole.setdefault(table, kind)
+    return rest, whole
+
+
+def _kind_by_name(table: Table) -> str:
+    """Return the one quantity that the name of a file or sheet mentions, as in seSWO.csv."""
+    stem = re.sub(r"\.\w+$", "", short_name(table))
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", stem))
+    kinds = {meaning(word).role for word in words} & {*_QUANTITIES}
+    return kinds.pop() if len(kinds) == 1 else ""
+
+
+def _index_name(column: Column) -> str:
+    if own := re.fullmatch(r"(?:cpue|se)_([^()]+)", column.header):
+        return own[1]
+    if column.meaning.role in ("cpue", "se"):
+        return column.meaning.name
+    return "_".join(re.findall(r"\w+", column.header))
+
+
+def _indices(found: list[Column]) -> Plan:
+    if len(found) == 1:
+        return {"cpue": found}
+    names = [fold(_index_name(column)) for column in found]
+    for name in names:
+        if not name or names.count(name) > 1:
+            same = [column for column, other in zip(found, names, strict=True) if other == name]
+            only("cpue", same if len(same) > 1 else found)
+    return {f"cpue_{_index_name(column)}": [column] for column in found}
+
+
+def _standard_errors(plan: Plan, errors: list[Column], whole: dict[Table, str]) -> Plan:
+    """Pair standard errors with indices by name, never by position."""
+    indices = {name: parts[0] for name, parts in plan.items() if name.startswith("cpue")}
+    paired: Plan = {}
+    for name, index in indices.items():
+        ours = "se" + name.removeprefix("cpue")
+        keys = {fold(_index_name(index)), fold(name.removeprefix("cpue"))}
+        found = [column for column in errors if fold(_index_name(column)) in keys]
+        if len(indices) > 1:  # a bare "SE" belongs to the one index in its own file
+            alone = sum(other.table is index.table for other in indices.values()) == 1
+            bare = [c for c in errors if alone and c.table is index.table and not _index_name(c)]
+            twins = [c for c in found if _index_name(c)]
+            found = bare or [c for c in twins if c.table is index.table] or twins
+        if found and ours not in plan:
+            paired[ours] = [column := only(ours, found)]
+            _check_scale(ours, column)
+    used = [parts[0].table for name, parts in (plan | paired).items() if name.startswith("se")]
+    for table, kind in whole.items():
+        if kind == "se" and table not in used:
+            raise InputError(
+                f"{table.name} is taken to hold standard errors, but none of its headers is that "
+                f"of an index. {list_headers([table])} Give it the headers of the indices, or if "
+                f"it holds the indices say so: columns={ {'cpue': short_name(table)} }."
+            )
+    return paired
+
+
+def _check_scale(name: str, column: Column) -> None:
+    if (typical := column.table.numbers(column.header).dropna().median()) > _LARGEST_SE:
+        raise InputError(
+            f"{column} is typically {typical:.3g}, too large for the standard error of a "
+            "logarithm. Divide it by the index, leave it out with columns={'se': None}, or "
+            f"insist with columns={ {name: f'{short_name(column.table)}:{column.header}'} }."
+        )
+
+
+def _note(
+    tables: Sequence[Table], plan: Plan, every: list[Column], wanted: dict[str, list[str]]
+) -> None:
+    used = {column: name for name, parts in plan.items() for column in parts}
+    for table in tables:
+        own = [column for column in every if column.table is table]
+        if not any(column in used for column in own) and all(wanted.values()):
+            raise InputError(
+                f"Nothing in {table.name} would be used. {list_headers([table])} Say what it "
+                f"holds, as in columns={ {'cpue': short_name(table)} }, or leave the file out."
+            )
+        if errors := [repr(c.header) for c in own if used.get(c, "").startswith("se")]:
+            table.notes.append(f"{table.name}: read {', '.join(errors)} as log standard errors.")
+        for column in own:
+            name = used.get(column)
+            if name in ("catch", "effort", "cpue") and name not in wanted and column.meaning.name:
+                table.notes.append(f"{table.name}: read {column.header!r} as {name}.")
+        if unused := [repr(column.header) for column in own if column not in used]:
+            plural = "s" * (len(unused) > 1)
+            table.notes.append(f"{table.name}: did not use the column{plural} {', '.join(unused)}.")

@@ -1,0 +1,218 @@
+"""The one reader of tables, whatever they hold."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from prodlib.errors import InputError, check_choice
+from prodlib.inputs.body import each, name_rows, read_body
+from prodlib.inputs.cells import (
+    MISSING_CODES,
+    NUMBER,
+    Cell,
+    as_text,
+    is_missing,
+    is_number,
+    to_number,
+    to_year,
+)
+from prodlib.inputs.headers import fold, meaning
+from prodlib.inputs.layout import find_grid
+from prodlib.inputs.sources import File, Source, open_source
+
+Decimal = Literal[".", ","] | None
+
+
+def read_table(
+    path: File, *, sheet: str | None = None, decimal: Decimal = None, encoding: str | None = None
+) -> pd.DataFrame:
+    """Read a table from CSV, TSV, space-separated text or an xlsx workbook.
+
+    Titles, blank rows, totals, footnotes and row counters are left out.
+
+    Parameters
+    ----------
+    path : path or binary file object
+    sheet : str, optional
+        The name of the sheet. Needed only if several sheets hold a table.
+    decimal : {".", ","}, optional
+        The decimal mark. Needed only if nothing in the file settles what ``1.234`` means.
+    encoding : str, optional
+        The encoding of a text file. Needed only for code pages outside western Europe.
+
+    Returns
+    -------
+    DataFrame
+        The file's own headers, indexed by the row's number in the file. A column that holds only
+        numbers and marks for a missing value is numeric; any other is text. ``attrs["notes"]``
+        lists what was left out.
+
+    Raises
+    ------
+    InputError
+        If there is no table, or it could be read in two ways.
+    """
+    table = open_table(path, sheet, decimal, encoding)
+    return table.frame({header: table.values(header) for header in table.headers})
+
+
+@dataclass(eq=False)
+class Table:
+    """A file's cells, and the ways to read a column of them. Errors name the cell."""
+
+    name: str
+    cells: pd.DataFrame
+    notes: list[str]
+    separator: str
+    decimal: Decimal
+
+    @property
+    def headers(self) -> list[str]:
+        """The headers, from left to right."""
+        return list(self.cells.columns)
+
+    def find(self, header: str) -> list[str]:
+        """Return the headers that a user may mean, ignoring case, accents and units if need be."""
+        for same in (str, fold, lambda text: fold(text.split("(")[0].split("[")[0])):
+            if found := [ours for ours in self.headers if same(header) in (same(ours), ours)]:
+                return found
+        return []
+
+    def frame(self, columns: dict[str, pd.Series]) -> pd.DataFrame:
+        """Return `columns` as a DataFrame that carries the file's name and the notes."""
+        frame = pd.DataFrame(columns)
+        frame.attrs = {"name": self.name, "file": self.name, "notes": self.notes}
+        return frame
+
+    def error(self, header: str, cell: Cell, problem: str) -> InputError:
+        """Return an error about the first place where `cell` stands in a column."""
+        text = as_text(cell)
+        if text.startswith("="):
+            problem = (
+                "is a formula with no saved result. Open the file in Excel or LibreOffice and "
+                "save it again."
+            )
+        row = (self.cells[header] == cell).idxmax()
+        shown = repr(text[:60]) if text else "the empty cell"
+        return InputError(f"{self.name}, row {row}, column {header!r}: {shown} {problem}")
+
+    def is_empty(self, header: str) -> bool:
+        """Whether every value of a column is missing."""
+        return all(map(is_missing, self.cells[header].unique()))
+
+    def has_numbers(self, header: str) -> bool:
+        """Whether a column holds a number, or a formula that may give one."""
+        return any(is_number(c) or as_text(c).startswith("=") for c in self.cells[header].unique())
+
+    def text(self, header: str) -> pd.Series:
+        """Return a column as text."""
+        column = each(self.cells[header], lambda cell: None if is_missing(cell) else as_text(cell))
+        if not self.separator:
+            for cell in column.dropna().unique():
+                if cell.startswith("="):
+                    raise self.error(header, cell, "")
+        return column.astype("str").where(column.notna())
+
+    def values(self, header: str) -> pd.Series:
+        """Return a column as numbers if it holds nothing else, and otherwise as text."""
+        for cell in self.cells[header].unique():
+            code = isinstance(cell, str) and cell[:1] == "0" and cell[1:2].isdigit()  # 007
+            if code or not (is_number(cell) or is_missing(cell)):
+                return self.text(header)
+        numbers = self.numbers(header)
+        if (numbers.abs() >= 1e15).any() and self.separator:  # too long for a float to tell apart
+            return self.text(header) if self.cells[header].str.isdigit().all() else numbers
+        whole = ((numbers % 1 == 0) & (numbers.abs() < 1e15)).all()
+        return numbers.astype("int64") if whole else numbers
+
+    def numbers(self, header: str) -> pd.Series:
+        """Return a column as floats, with NaN for a missing value."""
+        codes, cells = pd.factorize(self.cells[header].to_numpy())
+        present = np.array([not is_missing(cell) for cell in cells])
+        decimal = self._decimal(header, [cell for cell in cells[present] if isinstance(cell, str)])
+        values = np.full(len(cells), np.nan)
+        values[present] = [to_number(cell, decimal) for cell in cells[present]]
+        column = pd.Series(values[codes], index=self.cells.index)
+        if (coded := column.isin(MISSING_CODES)).any():
+            self.notes.append(
+                f"{self.name}: took {column[coded].iloc[0]:g} in column {header!r} to mean a "
+                f"missing value ({name_rows(column.index[coded])})."
+            )
+        return column.mask(coded)
+
+    def years(self, header: str) -> pd.Series:
+        """Return a column of years, seasons or dates as whole years."""
+        years = each(self.cells[header], to_year, float)
+        if years.isna().any():
+            raise self.error(
+                header,
+                self.cells[header][years.isna()].iloc[0],
+                "is not a year. Write it as 1998, 1998/99 or a date with a four-digit year; if "
+                "the row is a total, label it Total.",
+            )
+        return years.astype("int64")
+
+    def _decimal(self, header: str, texts: list[str]) -> str:
+        """Return the decimal mark of a column, which its own cells settle if they can."""
+        misfits = {
+            mark: next((text for text in texts if not NUMBER[mark].fullmatch(text)), None)
+            for mark in ([self.decimal] if self.decimal else NUMBER)
+        }
+        possible = [mark for mark, misfit in misfits.items() if misfit is None]
+        if not possible:
+            raise self._not_numbers(header, texts, misfits)
+        doubtful = next((text for text in texts if "." in text or "," in text), None)
+        if len(possible) == 1 or doubtful is None:
+            return possible[0]
+        if len(self._marks) == 1:
+            return next(iter(self._marks))
+        # A file separated by commas has decimal points, unless 950 stands beside 1.234.
+        hundreds = "." in doubtful and any(len(text) == 3 for text in texts)
+        if self.separator == "," and not self._marks and not hundreds:
+            return "."
+        raise self.error(
+            header,
+            doubtful,
+            f"could be {to_number(doubtful, '.'):.15g} or {to_number(doubtful, ','):.15g}. "
+            "Name the decimal mark: decimal='.' for the first, decimal=',' for the second.",
+        )
+
+    def _not_numbers(
+        self, header: str, texts: list[str], misfits: dict[str, str | None]
+    ) -> InputError:
+        for text in texts:
+            if not is_number(text):
+                advice = "Enter the number alone, or leave the cell empty if it is unknown."
+                return self.error(header, text, f"is not a number. {advice}")
+        first, *other = map(str, misfits.values())
+        clash = f"{other[0]!r} in the same column" if other else f"decimal={self.decimal!r}"
+        return self.error(header, first, f"does not agree with {clash}. Use one decimal mark.")
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that some column of numbers must have."""
+        marks = set()
+        for header in self.headers:
+            cells = self.cells[header].unique()
+            texts = [cell for cell in cells if isinstance(cell, str) and not is_missing(cell)]
+            fits = [mark for mark, form in NUMBER.items() if all(map(form.fullmatch, texts))]
+            if len(fits) == 1 and meaning(header).role != "date":
+                marks.add(fits[0])
+        return marks
+
+
+def open_table(
+    file: File | Source,
+    sheet: str | None,
+    decimal: Decimal,
+    encoding: str | None,
+    named: Collection[str] = (),
+) -> Table:
+    """Find the table in a file. `named` are headers that the user expects it to have."""
+    check_choice("decimal", decimal, [None, ".", ","])
+    grid = find_grid(open_source(file), sheet, encoding, named)
+    return Table(grid.name, *read_body(grid), grid.separator, decimal)
