@@ -88,25 +88,26 @@ class _Lines:
             raise self.error(f"the {what} {word[:40]!r} is not supported. {advice}")
         return word
 
-    def numbers(self, what: str, count: int = 1) -> list[float]:
-        """Return the numbers that begin a line, of which there must be `count` or more."""
+    def numbers(self, what: str, count: int = 1, *, exactly: bool = False) -> list[float]:
+        """Return the numbers that begin a line: `count` of them, or more unless `exactly`."""
         values = []
         for word in (words := self.words(what)):
             if not _NUMBER.fullmatch(word) or math.isinf(value := float(word.replace("D", "E"))):
                 break
             values.append(value)
-        if len(values) < count:
+        if len(values) < count or (exactly and len(values) > count):
             raise self.error(
                 f"expected {count} number{'s' * (count > 1)} for {what}, but found "
-                f"{' '.join(words)[:60]!r}. Correct it, or look for a line missing above it."
+                f"{' '.join(words)[:60]!r}. Write numbers with a decimal point and no commas, "
+                "and look for a line missing above."
             )
         return values
 
-    def positive(self, what: str, count: int = 1) -> list[float]:
-        values = self.numbers(what, count)[:count]
-        if min(values) <= 0:
-            raise self.error(f"{what} is {min(values):g}. Enter a number above 0.")
-        return values
+    def positive(self, what: str) -> float:
+        [value] = self.numbers(what, exactly=True)
+        if value <= 0:
+            raise self.error(f"{what} is {value:g}. Enter a number above 0.")
+        return value
 
     def counts(self, what: str, most: int) -> list[int]:
         values = self.numbers(what)
@@ -141,7 +142,7 @@ def parse_aspic(source: Source, encoding: str | None) -> tuple[pd.DataFrame, dic
         "dynamics": "continuous",
         "error": "log",
         "loss": "squares" if objective == "SSE" else "absolute",
-        "max_f": lines.positive("the maximum F")[0],
+        "max_f": lines.positive("the maximum F"),
     }
     penalty = lines.numbers("the weight of the B1>K penalty")[0]
     count = lines.counts("the number of series", 100)[0]
@@ -166,7 +167,7 @@ def parse_aspic(source: Source, encoding: str | None) -> tuple[pd.DataFrame, dic
 def _parameters(lines: _Lines, count: int, penalty: float) -> dict[str, Any]:
     """Read the guesses, which of them are estimated, and the bounds."""
     labels = {"initial_depletion": "B1/K", "msy": "MSY", "b_inf": "K"}
-    guesses = {name: lines.positive(f"the guess of {label}")[0] for name, label in labels.items()}
+    guesses = {name: lines.positive(f"the guess of {label}") for name, label in labels.items()}
     lines.numbers("the guesses of q", count)
     flags = lines.numbers("the estimate flags", 3 + count)[: 3 + count]
     if not set(flags) <= {0, 1}:
@@ -185,7 +186,7 @@ def _parameters(lines: _Lines, count: int, penalty: float) -> dict[str, Any]:
     start = {name: guesses[name] for name, flag in zip(guesses, flags, strict=False) if flag}
     bounds = {}
     for name in ("msy", "b_inf"):
-        low, high = lines.numbers(f"the bounds of {labels[name]}", 2)[:2]
+        low, high = lines.numbers(f"the bounds of {labels[name]}", 2, exactly=True)
         if name in start:
             if not (0 <= low <= start[name] <= high and low < high):
                 raise lines.error(
@@ -241,12 +242,7 @@ def _check_no_more_years(lines: _Lines, line: str, length: int) -> None:
 def _row(lines: _Lines, kind: str, title: str, years: list[int], i: int) -> tuple[float, float]:
     """Return one year's index and catch. The first series fills `years`; the others must agree."""
     count = 2 if kind == "I1" else 3
-    year, value, *rest = values = lines.numbers(f"year {i + 1} of series {title!r}", count)
-    if len(values) > count:
-        raise lines.error(
-            f"a row of type {kind} has {count} numbers, and this has {len(values)}. Check the "
-            "series type, and write numbers with a decimal point and no commas."
-        )
+    year, value, *rest = lines.numbers(f"year {i + 1} of series {title!r}", count, exactly=True)
     if i == len(years):
         years.append(years[-1] + 1 if years else int(year))
     if year != years[i]:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,13 @@ _SUM = r"(grand |gran |sub[- ]?)?total(s|es|e)?( g[eé]n[eé]ral| geral)?|totaux
 _SUMMARY = rf"{_SUM}|sum|suma|soma|somme|mean|average|promedio|m[eé]dia|moyenne"
 _TOTAL = re.compile(rf"(({_SUMMARY})( [-–\d ()]+)?|.+ total) ?[:.]?", re.IGNORECASE)
 _TOTAL_YEAR = re.compile(rf"({_SUMMARY}|all|min|max|median)\b", re.IGNORECASE)
-_FOOTNOTE = re.compile(r"(sources?|notes?|fuentes?|notas?|fontes?) ?:|[*†]", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(sources?|notes?|fuentes?|notas?|fontes?) ?:", re.IGNORECASE)
 _UNIT = re.compile(r"|-|[(\[].*[)\]]|units?|unidad(es)?|unités?|y|yr|years?|yyyy", re.IGNORECASE)
 
 
 def each(column: pd.Series, function: Callable[[Cell], Any], dtype: Any = object) -> pd.Series:
     """Apply `function` to a column, once for each different cell."""
-    codes, cells = pd.factorize(column.to_numpy())
+    codes, cells = column.factorize()
     values = np.array([function(cell) for cell in cells], dtype=dtype)
     return pd.Series(values[codes], index=column.index, name=column.name, dtype=dtype)
 
@@ -69,22 +70,31 @@ def read_body(grid: Grid) -> tuple[pd.DataFrame, list[str]]:
     width = max(map(len, [header, *rows.values()]))
     sources.check_limit(grid.name, width, sources.MAX_COLUMNS, "columns")
     sources.check_limit(grid.name, width * len(rows), sources.MAX_CELLS, "cells")
-    padded = [row + ("",) * (width - len(row)) for row in rows.values()]
-    raw = pd.DataFrame(np.array(padded, dtype=object).reshape(-1, width), list(rows), dtype=object)
-    columns: dict[str, pd.Series] = {}
+    padded = (
+        row if len(row) == width else row + ("",) * (width - len(row)) for row in rows.values()
+    )
+    raw = np.fromiter(chain.from_iterable(padded), dtype=object).reshape(-1, width)
+    columns: dict[str, pd.Categorical] = {}
     for i, label in enumerate(header + [""] * (width - len(header))):
-        column = each(raw[i], clean)
+        column = _cleaned(raw[:, i])
         if label in columns:
             label = f"{label} [column {i + 1}]"
         if (label or (column != "").any()) and not (i == 0 and _is_counter(label, column, header)):
             columns[label or f"column {i + 1}"] = column
-    cells = pd.DataFrame(columns, dtype=object).rename_axis("row")
+    cells = pd.DataFrame(columns, index=pd.Index(np.fromiter(rows, np.int64), name="row"))
     cells = cells[(cells != "").any(axis=1)]
     if cells.empty:
         raise InputError(f"{grid.name} has headers but no rows of data. Export the table again.")
     total = _totals(cells)
     left_out(cells.index[total], "totals or means")
     return cells[~total], notes
+
+
+def _cleaned(column: np.ndarray) -> pd.Categorical:
+    """Return a column as categories, so that later work is done once for each different cell."""
+    codes, cells = pd.factorize(column)
+    merged, cells = pd.factorize(np.array([clean(cell) for cell in cells], dtype=object))
+    return pd.Categorical.from_codes(merged[codes], pd.Index(cells, dtype=object))
 
 
 def _filled(row: Row) -> list[Cell]:
@@ -100,15 +110,19 @@ def _is_comment(row: Row) -> bool:
 
 def _is_footnote(row: Row) -> bool:
     cells = _filled(row)
-    if not cells or _FOOTNOTE.match(" ".join(map(as_text, cells[:2]))):
+    if _FOOTNOTE.match(" ".join(map(as_text, cells[:2]))):
         return True
+    if cells and as_text(cells[0]).startswith(("*", "†")):
+        return 2 * count_numbers(cells[1:]) < len(cells)  # "*2005, 412, 96" is data
     return not count_numbers(cells) and not any(map(is_missing, cells))
 
 
 def _is_units(row: Row, header: list[str]) -> bool:
-    cells = list(map(clean, row))
-    key = next((i for i, label in enumerate(header[: len(row)]) if label), 0)
-    return not count_numbers(cells) and bool(_UNIT.fullmatch(as_text(cells[key])))
+    """Whether a row has no numbers, and no year or other label of its own."""
+    cells = [*map(clean, row), *[""] * len(header)]
+    labelled = [i for i, label in enumerate(header) if label]
+    key = next((i for i in labelled if meaning(header[i]).role == "year"), labelled[0])
+    return not count_numbers(cells) and bool(_UNIT.fullmatch(str(cells[key])))
 
 
 def _with_units(header: list[str], row: Row) -> list[str]:
@@ -117,7 +131,7 @@ def _with_units(header: list[str], row: Row) -> list[str]:
     for i, cell in enumerate(row):
         joined += [""] * (i + 1 - len(joined))
         last = joined[i] or last
-        if not is_missing(unit := as_text(clean(cell)).strip("()[]")):
+        if not is_missing(unit := as_text(clean(cell)).strip("()[]")) and f"({unit})" not in last:
             joined[i] = f"{last} ({unit})".strip()
     return joined
 
@@ -174,7 +188,7 @@ def _has_row_names(header: list[str], rows: list[Row]) -> bool:
     return bool(years) and (calendar or all(row[0] == row[years[0]] for row in rows))
 
 
-def _is_counter(label: str, column: pd.Series, header: list[str]) -> bool:
+def _is_counter(label: str, column: pd.Categorical, header: list[str]) -> bool:
     """Whether a first column only numbers the rows, as R and pandas add one."""
     if label.lower() not in ("", "x", "index", "unnamed: 0", "#") or len(header) < 3:
         return False

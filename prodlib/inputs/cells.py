@@ -16,7 +16,7 @@ MISSING_CODES = (-99.0, -999.0, -9999.0, -99999.0)
 def _number(point: str, group: str) -> re.Pattern[str]:
     thousands = rf"[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+"
     return re.compile(
-        rf"[+-]?(?:(?:\d+|{thousands})(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?0?\d\d?)?",
+        rf"[+-]?(?:(?:\d+|{thousands})(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?[0-3]?\d\d?)?",
         re.ASCII,
     )
 

@@ -98,10 +98,14 @@ def short_name(table: Table) -> str:
 
 
 def guess_column(name: str, role: str, free: Sequence[Column]) -> Column | None:
-    """Return the column whose header names `role`, preferring "Catch" to "Catch longline"."""
+    """Return the column whose header names `role`, preferring "Effort" to "Effort type"."""
     found = [column for column in free if column.meaning.role == role]
     found = [column for column in found if not column.table.is_empty(column.header)] or found
-    found = [column for column in found if not column.meaning.name] or found
+    plain = [column for column in found if not column.meaning.name]
+    if role == "catch":  # "Landings" beside "Recreational catch" is not the whole catch
+        found = [column for column in found if column.table.has_numbers(column.header)] or found
+        plain = [column for column in plain if "total" in column.header.lower()]
+    found = plain if len(plain) == 1 else found
     return only(name, found) if found else None
 
 

@@ -46,7 +46,7 @@ _UNITS = _words(
 _DERIVED = _words(
     "log ln log10 lower upper lo hi low high lcl ucl lci uci lwr upr ci min max sd cv var variance"
     " pred predicted fit fitted hat resid residual residuals smoothed cum cumulative limit quota"
-    " value price percent pct share change note notes source flag unit units"
+    " value price percent pct rate ratio share change note notes source flag unit units"
 )
 
 

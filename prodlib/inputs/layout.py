@@ -47,6 +47,8 @@ def find_grid(
     check_limit(source.name, text.count("\n"), sources.MAX_ROWS, "rows")
     if re.match(r"\s*(<[?!a-zA-Z]|\{|\[\s*[\[{])", text):
         raise InputError(f"{source.name} is HTML, XML or JSON, not a table. {sources.SAVE_AS}")
+    longest = max(map(len, io.StringIO(text)), default=0)
+    check_limit(source.name, longest, sources.MAX_LINE, "characters in a line")
     head = "\n".join(text[:1_000_000].split("\n")[:HEAD])
     found = []
     for separator in _SEPARATORS:
@@ -55,10 +57,13 @@ def find_grid(
         except InputError:
             continue
         if best := _find_header(rows, known, spaced=separator in _SPACED):
-            found.append((min(best[0], 2), best[1], separator))
+            # Wide gaps are the separator only if they keep a header such as "Total catch" whole.
+            if separator == "  " and rows[best[1]] == _split(source.name, head, " ")[best[1]]:
+                continue
+            found.append((*best, separator))
     if not found:
         raise _no_table(source.name)
-    _, header, separator = max(found, key=lambda each: each[0])
+    _, header, separator = max(found, key=lambda each: each[0])  # on a tie, the first
     cells = text.count(separator[0]) if separator not in _SPACED else 0
     check_limit(source.name, cells, sources.MAX_CELLS, "cells")
     return Grid(source.name, _split(source.name, text, separator), header, separator)
@@ -140,7 +145,9 @@ def _find_header(rows: list[Row], known: set[str], spaced: bool = False) -> tupl
         below = next((line for line in islice(lines, place + 1, place + 3) if line[2]), None)
         if below is None or (numbers and meaning(texts[0]).role != "year"):
             continue
-        if spaced and len(rows[below[0]]) - len(rows[i]) not in (0, 1):
+        # With spaces a title splits into words, so a header must be as wide as some row of data.
+        widths = {len(rows[j]) for j, _, count in lines[place + 1 : place + 20] if count}
+        if spaced and not widths & {len(rows[i]), len(rows[i]) + 1}:
             continue
         roles = [meaning(text).role for text in texts if len(text) < 60]
         hits = sum(map(bool, roles)) + sum(fold(text) in known for text in texts)

@@ -92,7 +92,19 @@ def _whole_files(
         roles = {column.meaning.role for column in free if column.table is table} & {*_QUANTITIES}
         if kind and (not roles or (kind == "se" and roles == {"cpue"})):
             whole.setdefault(table, kind)
+        elif roles == {kind} and table not in whole and not any(n.startswith(kind) for n in rest):
+            _check_one_kind(table, kind, [column for column in free if column.table is table])
     return rest, whole
+
+
+def _check_one_kind(table: Table, kind: str, columns: list[Column]) -> None:
+    """Refuse cpue.csv if it has "Survey index" and "JPN", which may be an index too."""
+    others = [c for c in columns if not c.meaning.role and table.has_numbers(c.header)]
+    if others and all(c.meaning.name for c in columns if c.meaning.role == kind):
+        raise InputError(
+            f"Cannot tell whether {others[0]} is {kind} too. Take the whole file with "
+            f"columns={ {kind: short_name(table)} }, or name the columns to use."
+        )
 
 
 def _kind_by_name(table: Table) -> str:
@@ -104,7 +116,7 @@ def _kind_by_name(table: Table) -> str:
 
 
 def _index_name(column: Column) -> str:
-    if own := re.fullmatch(r"(?:cpue|se)_([^()]+)", column.header):
+    if own := re.fullmatch(rf"{column.meaning.role}_(?!cpue)([^()]+)", column.header):
         return own[1]
     if column.meaning.role in ("cpue", "se"):
         return column.meaning.name
@@ -114,12 +126,16 @@ def _index_name(column: Column) -> str:
 def _indices(found: list[Column]) -> Plan:
     if len(found) == 1:
         return {"cpue": found}
-    names = [fold(_index_name(column)) for column in found]
+    labels = [_index_name(column) for column in found]
+    if not any(labels):  # CPUE (longline), CPUE (trawl)
+        labels = ["_".join(re.findall(r"\w+", column.meaning.unit)) for column in found]
+    names = list(map(fold, labels))
     for name in names:
-        if not name or names.count(name) > 1:
+        # A nominal CPUE beside a standardised one is the same data twice.
+        if not name or names.count(name) > 1 or name in ("nominal", "raw"):
             same = [column for column, other in zip(found, names, strict=True) if other == name]
             only("cpue", same if len(same) > 1 else found)
-    return {f"cpue_{_index_name(column)}": [column] for column in found}
+    return {f"cpue_{label}": [column] for label, column in zip(labels, found, strict=True)}
 
 
 def _standard_errors(plan: Plan, errors: list[Column], whole: dict[Table, str]) -> Plan:
@@ -137,7 +153,7 @@ def _standard_errors(plan: Plan, errors: list[Column], whole: dict[Table, str]) 
             found = bare or [c for c in twins if c.table is index.table] or twins
         if found and ours not in plan:
             paired[ours] = [column := only(ours, found)]
-            _check_scale(ours, column)
+            _check_errors(ours, column, index)
     used = [parts[0].table for name, parts in (plan | paired).items() if name.startswith("se")]
     for table, kind in whole.items():
         if kind == "se" and table not in used:
@@ -149,7 +165,15 @@ def _standard_errors(plan: Plan, errors: list[Column], whole: dict[Table, str]) 
     return paired
 
 
-def _check_scale(name: str, column: Column) -> None:
+def _check_errors(name: str, column: Column, index: Column) -> None:
+    """Refuse a column that is headed like standard errors but may be something else."""
+    south_east = fold(index.header).replace(fold(index.meaning.name), "se")  # as in "CPUE NW"
+    if index.meaning.name and fold(column.header) == south_east:
+        both = {"cpue_a": index.header, "cpue_b": column.header}
+        raise InputError(
+            f"{column} could be a standard error or a second index. Say which: "
+            f"columns={ {name: column.header} } or columns={both}."
+        )
     if (typical := column.table.numbers(column.header).dropna().median()) > _LARGEST_SE:
         raise InputError(
             f"{column} is typically {typical:.3g}, too large for the standard error of a "

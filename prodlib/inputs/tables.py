@@ -125,13 +125,16 @@ class Table:
                 return self.text(header)
         numbers = self.numbers(header)
         if (numbers.abs() >= 1e15).any() and self.separator:  # too long for a float to tell apart
-            return self.text(header) if self.cells[header].str.isdigit().all() else numbers
+            return (
+                self.text(header) if all(map(str.isdigit, self.cells[header].unique())) else numbers
+            )
         whole = ((numbers % 1 == 0) & (numbers.abs() < 1e15)).all()
         return numbers.astype("int64") if whole else numbers
 
     def numbers(self, header: str) -> pd.Series:
         """Return a column as floats, with NaN for a missing value."""
-        codes, cells = pd.factorize(self.cells[header].to_numpy())
+        codes, cells = self.cells[header].factorize()
+        cells = cells.to_numpy(dtype=object)
         present = np.array([not is_missing(cell) for cell in cells])
         decimal = self._decimal(header, [cell for cell in cells[present] if isinstance(cell, str)])
         values = np.full(len(cells), np.nan)
@@ -173,6 +176,10 @@ class Table:
         # A file separated by commas has decimal points, unless 950 stands beside 1.234.
         hundreds = "." in doubtful and any(len(text) == 3 for text in texts)
         if self.separator == "," and not self._marks and not hundreds:
+            if "," in doubtful:
+                self.notes.append(
+                    f"{self.name}: the commas in column {header!r} were taken to mark thousands."
+                )
             return "."
         raise self.error(
             header,
