@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from prodlib.display.tables import Table
+
+_MOST_SHOWN = 30
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FishingPower:
@@ -174,18 +178,18 @@ class FishingPower:
     def summary(self) -> str:
         """Return the warnings, the powers and the analysis of variance as text."""
         parts = [f"Warning: {warning}" for warning in self.warnings]
-        for title, table in self._sections():
-            parts.append(f"{title}\n{table.to_string(**_FORMAT)}")
+        parts += [f"{title}\n{table!r}" for title, table in self._sections()]
         return "\n\n".join([*parts, self._key()])
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
+        opening = '<p style="margin:1em 0 0.3em">'
         parts = [f"<p><strong>Warning:</strong> {html.escape(text)}</p>" for text in self.warnings]
         for title, table in self._sections():
-            parts.append(f"<p>{html.escape(title)}</p>{table.to_html(border=0, **_FORMAT)}")
-        parts.append(f"<p>{self._key()}</p>")
+            parts.append(f"{opening}<strong>{html.escape(title)}</strong></p>{table._repr_html_()}")
+        parts.append(opening + self._key().replace("\n", "<br>") + "</p>")
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
     @property
@@ -195,15 +199,22 @@ class FishingPower:
             return str(self.standard)
         return "the average type" if len(self._regression.types) > 1 else "the average vessel"
 
-    def _sections(self) -> list[tuple[str, pd.DataFrame]]:
+    def _sections(self) -> list[tuple[str, Table]]:
+        from prodlib.display.tables import show
+
+        title = f"Fishing power relative to {self.reference}, with 95% limits"
+        if len(self.power) > _MOST_SHOWN:
+            title += f" (the first {_MOST_SHOWN} of {len(self.power):,}; interval() gives them all)"
         return [
-            (f"Fishing power relative to {self.reference}, with 95% limits", self.interval()),
-            ("Analysis of variance of the log catch rates", self.anova),
+            (title, show(self.interval().head(_MOST_SHOWN))),
+            ("Analysis of variance of the log catch rates", show(self.anova)),
         ]
 
     def _key(self) -> str:
-        claims = [f"{name}, that {HYPOTHESES[name]}" for name in self.anova.index[:-2]]
-        return f"A small p is evidence against the row's hypothesis: {'; '.join(claims)}."
+        claims = [f"{name}: whether {HYPOTHESES[name]}." for name in self.anova.index[:-2]]
+        return "\n".join(
+            ["What each row tests (a small p suggests that the answer is no):", *claims]
+        )
 
     def _ratios(
         self, logs: FloatArray, variance: FloatArray, index: pd.Index, level: float
@@ -216,9 +227,6 @@ class FishingPower:
             factor = np.exp(special.stdtrit(self.degrees_of_freedom, (1 + level) / 2) * error)
         columns = {"standard_error": power * error, "low": power / factor, "high": power * factor}
         return pd.DataFrame({"power": power, **columns}, index=index)
-
-
-_FORMAT = {"float_format": "{:.4g}".format, "na_rep": "", "max_rows": 60, "index_names": False}
 
 
 def find_vessel(vessels: pd.Index, name: Hashable) -> int:

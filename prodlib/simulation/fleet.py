@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from prodlib.errors import InputError
-from prodlib.model.stock import Stock
+from prodlib.model.stock import Stock, amounts
 
 #: Log standard deviations of power among vessels built in one year, and of density among areas.
 _VESSEL_SPREAD, _AREA_SPREAD = 0.15, 0.4
@@ -66,16 +66,16 @@ def simulate_fleet(
             raise InputError(f"{name}={rate!r} must lie between -1 and 1: 0.04 is 4% a year.")
     if not isinstance(sigma, Real) or not 0 <= sigma < math.inf:
         raise InputError(f"sigma={sigma!r} must be a number, 0 or more.")
-    nominal = np.ravel(pd.to_numeric(np.ravel(effort), errors="coerce")).astype(float)
-    if np.ndim(effort) != 1 or not nominal.size or not (np.isfinite(nominal) & (nominal > 0)).all():
-        raise InputError("effort must be a list of positive numbers, one for each year.")
+    nominal = amounts("effort", effort, yearly=True)
+    if nominal.ndim > 1 or not nominal.all():
+        raise InputError("effort must be a single list with a number above 0 for each year.")
 
     rng = np.random.default_rng(seed)
     year, berth = np.indices((len(nominal), vessels))
     built = year - (year + berth * service // vessels) % service
     hulls, hull = np.unique(built * vessels + berth, return_inverse=True)
     own = rng.lognormal(0, _VESSEL_SPREAD, len(hulls))[hull.reshape(built.shape)]
-    power = own * (1 + modernisation) ** built * (1 + creep) ** year
+    power = own * (1.0 + modernisation) ** built * (1.0 + creep) ** year
     power /= power[0].mean()
     biomass = stock.history(nominal * power.mean(axis=1)).mean_biomass
     density = rng.lognormal(0, _AREA_SPREAD, (len(nominal), areas))

@@ -10,7 +10,11 @@ from numpy.testing import assert_allclose
 
 from prodlib.errors import InputError
 from prodlib.estimators.fishing_power import fishing_power
+from prodlib.estimators.transition import fit_transition
 from prodlib.inputs.datasets import load
+from prodlib.inputs.logbooks import read_trips
+from prodlib.model.stock import Stock
+from prodlib.simulation.fleet import simulate_fleet
 
 seeds = given(st.integers(0, 2**32 - 1))
 quick = settings(derandomize=True, max_examples=12, deadline=None)
@@ -312,3 +316,19 @@ def test_the_result_is_frozen_and_names_stay_text():
     assert "2.446" in page and "2.446" in repr(fit)
     with pytest.raises(dataclasses.FrozenInstanceError):
         fit.criterion = 0
+
+
+def test_a_summary_says_when_it_leaves_vessels_out():
+    assert "the first 30 of 70" in fishing_power(random_trips(1, vessels=70)).summary()
+
+
+def test_from_a_logbook_file_to_msy(tmp_path):
+    stock = Stock(msy=10_000, b_inf=100_000, m=2, q=2e-5, b0=100_000)
+    days = np.interp(np.arange(30), [0, 12, 29], [1500, 8000, 4000])
+    logbook = simulate_fleet(stock, days, areas=1, trips=2, sigma=0, seed=0)
+    logbook = logbook.rename(columns={"area": "location"}).assign(month=1 + logbook.index % 2)
+    logbook.to_csv(tmp_path / "logbook.csv", index=False)
+    trips = read_trips(tmp_path / "logbook.csv")
+    fleet = fishing_power(trips, location=["year", "month", "location"])
+    fit = fit_transition(fleet.standardised_effort(), m=2)
+    assert fit.estimates["msy"] == pytest.approx(stock.msy, rel=1e-4)

@@ -36,10 +36,11 @@ def test_fishing_power_sees_new_vessels_but_not_creep(creep):
     assert_allclose(missed / missed[0], (1 + creep) ** np.arange(25))
 
 
-def test_the_rate_of_modernisation():
-    trips = simulate_fleet(STOCK, EFFORT, modernisation=0.06, vessels=500, trips=1, seed=4)
+@pytest.mark.parametrize("rate", [0, 0.06])
+def test_the_rate_of_modernisation(rate):
+    trips = simulate_fleet(STOCK, EFFORT, modernisation=rate, vessels=500, trips=1, seed=4)
     slope = np.polyfit(trips.year, np.log(trips.true_power), 1)[0]
-    assert slope == pytest.approx(np.log(1.06), abs=0.002)
+    assert slope == pytest.approx(np.log1p(rate), abs=0.002)
 
 
 def test_a_seed_repeats():
