@@ -6,3 +6,6 @@ from numpy.typing import NDArray
 FloatArray = NDArray[np.float64]
 BoolArray = NDArray[np.bool_]
 IntArray = NDArray[np.int64]
+
+#: Named arrays whose leading axes run over a batch.
+Values = dict[str, FloatArray]

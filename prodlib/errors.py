@@ -1,6 +1,9 @@
-"""The one exception that prodlib raises for bad input."""
+"""The exception that prodlib raises for bad input, and the checks on a single option."""
 
+import math
 from collections.abc import Collection
+from numbers import Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -9,6 +12,29 @@ class InputError(ValueError):
 
 def check_choice(name: str, value: object, choices: Collection[object]) -> None:
     """Refuse an option whose value is not one of `choices`."""
-    if not any(type(value) is type(choice) and value == choice for choice in choices):
+    if not any(isinstance(value, type(choice)) and value == choice for choice in choices):
         listed = ", ".join(repr(choice) for choice in choices)
         raise InputError(f"{name}={value!r} is not available. Choose from {listed}.")
+
+
+def check_number(
+    name: str, value: Any, low: float = 0.0, high: float = math.inf, *, strict: bool = False
+) -> float:
+    """Return `value` as a finite float from `low` to `high`; `strict` leaves out both ends."""
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+        number = float(value)
+        if low < number < high or (not strict and number in (low, high)):
+            return number
+    if high < math.inf:
+        wanted = f" between {low:g} and {high:g}" if strict else f" from {low:g} to {high:g}"
+    else:
+        wanted = "" if low == -math.inf else f" above {low:g}" if strict else f" of {low:g} or more"
+    raise InputError(f"{name}={value!r} cannot be used. Give a finite number{wanted}.")
+
+
+def check_count(name: str, value: Any, low: int = 1) -> int:
+    """Return `value` as a whole number of at least `low`."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and float(value).is_integer() and value >= low:
+        return int(value)
+    raise InputError(f"{name}={value!r} cannot be used. Give a whole number of {low} or more.")

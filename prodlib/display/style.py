@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from prodlib.display.tables import format_number
+
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 #: Okabe and Ito's colour-blind-safe colours, in the order in which unnamed series take them.
@@ -56,4 +59,27 @@ def axis_label(data: pd.DataFrame, quantity: str) -> str:
     rate = catch if catch == effort else f"{catch} / {effort}" if catch and effort else None
     unit = {"catch": catch, "biomass": catch, "effort": effort, "cpue": rate}[quantity]
     name = "CPUE" if quantity == "cpue" else quantity.capitalize()
-    return f"{name} ({unit})" if unit else name
+    return literal(f"{name} ({unit})") if unit else name
+
+
+def literal(text: str) -> str:
+    """Return text that Matplotlib will draw as it is, and not read as mathematics or hide."""
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def tidy_ticks(ax: Axes, *, years: bool = False) -> None:
+    """Give an axes few enough ticks for a phone, thousands separators, and whole `years` on x."""
+    from matplotlib.ticker import MaxNLocator
+
+    for axis in (ax.xaxis, ax.yaxis):
+        is_year = years and axis is ax.xaxis
+        bins = 5 if axis is ax.yaxis else 4
+        axis.set_major_locator(MaxNLocator(bins, integer=is_year, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_formatter(
+            "{x:.0f}" if is_year else lambda x, _, axis=axis: _tick(x, axis.get_view_interval())
+        )
+
+
+def _tick(value: float, limits: Any) -> str:
+    rounding_error = abs(value) < 1e-9 * abs(limits[1] - limits[0])
+    return format_number(0 if rounding_error else float(f"{value:.12g}"), 6)

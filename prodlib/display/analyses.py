@@ -1,0 +1,88 @@
+"""Plots of a profile, a retrospective and a hindcast."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from prodlib.analysis.likelihood import Profile
+from prodlib.analysis.peeling import Hindcast, Retrospective
+from prodlib.display.fits import DOTS, LEGEND
+from prodlib.display.style import COLOURS, axis_label, figure, literal, tidy_ticks
+from prodlib.inputs.checks import as_fishery
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot_profile(result: Profile) -> Figure:
+    """Draw a profile's deviance where it is near the threshold."""
+    fig, ax = figure()
+    table, top = result.table, 2.5 * result.threshold
+    near = (table.deviance < top).rolling(3, center=True, min_periods=1).max() > 0
+    value, deviance = table.value[near], table.deviance[near]
+    left, right = table.value[table.deviance < top].agg(["min", "max"])
+    ax.plot(value, deviance, color=COLOURS["fitted"], label="profile")
+    ax.axhline(result.threshold, color=COLOURS["guide"], ls="--", label=f"{result.level:.0%} limit")
+    span = max(result.lower, left), min(result.upper, right)
+    ax.axvspan(*span, color=COLOURS["band"], alpha=0.25, linewidth=0, label="interval")
+    ax.set(xlabel=literal(result.name), ylabel="Deviance", ylim=(0, top), xlim=(left, right))
+    if left > 0 and right > 20 * left:
+        ax.set_xscale("log")
+    else:
+        tidy_ticks(ax)
+    fig.legend(loc="outside upper center", ncols=3, **LEGEND)
+    return fig
+
+
+def plot_retrospective(result: Retrospective) -> Figure:
+    """Draw each peel's path or curve, and its MSY by last year."""
+    fig, (left, right) = figure(1, 2)
+    full = next(iter(result.fits.values()))
+    for number, (year, fit) in reversed(list(enumerate(result.fits.items()))):
+        colour = COLOURS["alternative" if number else "fitted"]
+        label = {0: "all years", 1: "last years left out"}.get(number)
+        if "biomass" in fit.table:
+            x, y = np.r_[fit.data.year, year + 1], fit.values["biomass"]
+            left.plot(x[-1], y[-1], color=colour, **DOTS)
+        else:
+            x = np.linspace(0, 1.2 * full.table.effort.max(), 200)
+            y = fit.equilibrium(x).catch
+        left.plot(x, y, color=colour, linewidth=0.8 if number else 2, label=label)
+        right.plot(year, fit.estimates["msy"], "o", color=colour)
+    by_year = "biomass" in full.table
+    left.set(
+        xlabel="Year" if by_year else axis_label(full.data, "effort"),
+        ylabel=axis_label(full.data, "biomass" if by_year else "catch"),
+        ylim=(0, None),
+    )
+    right.set(xlabel="Last year fitted", ylim=(0, 1.2 * result.estimates.msy.max()))
+    right.set_ylabel(axis_label(full.data, "catch").replace("Catch", "MSY"))
+    tidy_ticks(left, years=by_year)
+    tidy_ticks(right, years=True)
+    fig.legend(loc="outside upper center", ncols=2, **LEGEND)
+    return fig
+
+
+def plot_hindcast(result: Hindcast) -> Figure:
+    """Draw each series' recent CPUE, with the forecast of each of its last years."""
+    count, data = len(result.mase), result.fit.data
+    fig, axes = figure((count + 1) // 2, min(count, 2), squeeze=False)
+    indices = as_fishery(data).indices
+    recent = (data.year >= result.table.year.min() - 10).to_numpy()
+    for ax, (name, rows) in zip(
+        axes.flat, result.table.groupby("series", sort=False), strict=False
+    ):
+        seen = indices.get(str(name), as_fishery(data).cpue)[recent]
+        ax.plot(data.year[recent], seen, ".-", lw=0.6, color=COLOURS["observed"], label="observed")
+        ax.plot(rows.year, rows.forecast, "D", color=COLOURS["fitted"], label="forecast")
+        ax.set(xlabel="Year", ylabel=axis_label(data, "cpue"), ylim=(0, 1.1 * ax.get_ylim()[1]))
+        title = f"{literal(str(name))}: " * (count > 1) + f"MASE {result.mase[name]:.2f}"
+        ax.set_title(title, fontsize=10)
+        tidy_ticks(ax, years=True)
+    for ax in axes.flat[count:]:
+        ax.remove()
+    handles = axes.flat[0].get_legend_handles_labels()
+    fig.legend(*handles, loc="outside upper center", ncols=2, **LEGEND)
+    return fig

@@ -1,0 +1,248 @@
+"""Removing the known catches from a stock, and fitting its path to indices of abundance."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from prodlib.arrays import FloatArray, Values
+from prodlib.errors import check_choice, check_number
+from prodlib.estimators import common, index_options
+from prodlib.fitting.autocorrelation import AR1
+from prodlib.fitting.error_models import Error, best_scale
+from prodlib.fitting.estimator import complete, estimator
+from prodlib.fitting.priors import Priors
+from prodlib.fitting.problem import Loss, Problem
+from prodlib.inputs.checks import as_fishery
+from prodlib.model import curves
+from prodlib.model.dynamics import annual_steps, under_catch
+
+Dynamics = Literal["continuous", "annual"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Index(Problem):
+    """The stock is driven by catch, and its biomass is compared with each index.
+
+    Each q is its least-squares closed form times a parameter. That parameter stays at 1 unless the
+    closed form is not the best, but it always counts in the covariance.
+    """
+
+    names: tuple[str, ...]
+    dynamics: Dynamics
+    max_f: float
+
+    title = "Catch-conditioned fit"
+    response = "cpue"
+    also_derived = ("r", "initial_depletion")
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        return self.names
+
+    @cached_property
+    def catchabilities(self) -> list[str]:
+        return ["q" + name.removeprefix("cpue") * (len(self.names) > 1) for name in self.names]
+
+    @property
+    def reported(self) -> tuple[str, ...]:
+        names: tuple[str, ...] = common.BIOMASS_ESTIMATES
+        if len(self.names) > 1:
+            by_effort = ("q", "effort_msy", "cpue_msy", "cpue_max")
+            names = (*(name for name in names if name not in by_effort), *self.catchabilities)
+        return (*names, *["rho"] * bool(self.ar1))
+
+    @property
+    def concentrated(self) -> tuple[str, ...]:
+        on_q = any(prior.name.startswith(("q", "effort", "cpue")) for prior in self.priors)
+        exact = not (self.ar1 or on_q or self.loss == "absolute")
+        return tuple(self.catchabilities) * exact
+
+    def limits(self) -> dict[str, tuple[Any, Any]]:
+        catch = self.data["catch"].max(-1)
+        return {
+            "msy": (catch / 1e3, catch * 1e3),
+            "b_inf": (catch / 10, catch * 1e4),
+            "initial_depletion": (0.01, 3),
+            "m": common.M_LIMITS,
+        } | dict.fromkeys(self.catchabilities, (1e-6, 1e6))
+
+    def starts(self) -> Values:
+        # For each speed of stock, a ladder of sizes climbs from one that the catches exhaust.
+        exponents = self.fixed.get("m", (0.5, 1.5, 4))
+        opening = self.fixed.get("initial_depletion", (0.4, 1.0))
+        g = common.grid(
+            {"m": exponents, "initial_depletion": opening, "r": (0.02, 0.1, 0.3, 0.8, 1.8)},
+            {"size": (0.7, 0.85, 1, 1.2, 1.5, 2, 3.5, 10)},
+        )
+        turnover = g["r"] / curves.rate_factor(g["m"])
+        taken = np.cumsum(self.data["catch"], axis=-1)
+        years = np.arange(1, len(self.year) + 1)
+        supply = 0.8 * g["initial_depletion"][:, :1, :, None] + turnover[:, :1, :, None] * years
+        b_inf = g["size"] * np.maximum((taken / supply).max(-1), self.data["catch"].max(-1) / 2)
+        trials = {"msy": turnover * b_inf, "b_inf": b_inf}
+        return g | trials | dict.fromkeys(self.catchabilities, np.array(1.0))
+
+    def predict(self, p: Values, data: Values) -> Values:
+        b_inf = p["b_inf"]
+        r = curves.rate_factor(p["m"]) * p["msy"] / b_inf
+        wanted = data["catch"] / b_inf[..., None]
+        step = under_catch if self.dynamics == "continuous" else annual_steps
+        path = step(wanted, r, p["m"], p["initial_depletion"], self.max_f)
+        biomass = b_inf[..., None] * np.maximum(path.mean_biomass, 1e-12)
+        series, year = divmod(self.where, len(self.year))
+        qs = {}
+        for number, name in enumerate(self.catchabilities):
+            mine = series == number
+            observed, weight = data["observed"][..., mine], data["weight"][..., mine]
+            qs[name] = p[name] * best_scale(self.error, observed, biomass[..., year[mine]], weight)
+        predicted = np.concatenate([q[..., None] * biomass for q in qs.values()], axis=-1)
+        # Catch that the stock could not yield costs one SD for each 0.1% of the mean catch.
+        shortfall = np.maximum(wanted * (1 - 1e-9) - path.catch, 0)
+        penalty = 1e3 * shortfall.sum(-1) / wanted.mean(-1)
+        state = {"predicted": predicted, "penalty": penalty, "shortfall": shortfall}
+        return qs | common.state(path, b_inf) | state
+
+    def quantities(self, p: Values, state: Values, data: Values) -> Values:
+        values = common.biomass_quantities(p["msy"], p["m"], state)
+        if "q" not in state:
+            return values
+        cpue_max = state["q"] * p["b_inf"]
+        points = curves.effort_reference_points(p["msy"], cpue_max, p["m"])
+        return values | points | {"cpue_max": cpue_max}
+
+    def doubts(self, values: Values, data: Values) -> Iterator[str]:
+        f = values["fishing_mortality"]
+        harvest = data["catch"] / (values["b_inf"] * values["depletion"][1:] + data["catch"])
+        spent = f > 0.98 * self.max_f if self.dynamics == "continuous" else harvest > 0.98
+        if (short := (values["shortfall"] > 0) | spent).any():
+            yield (
+                f"The fitted stock could not have yielded the catch of {self.year[short.argmax()]} "
+                "without being all but emptied. Check that catch, and loosen any bounds, priors or "
+                "fixed values that hold the stock small."
+            )
+        if values["m"] == 0:
+            yield common.NO_OPTIMUM
+        if self.dynamics == "annual" and values["r"] > 2:
+            yield (
+                "With r above 2, annual steps make the stock oscillate by themselves, and the fit "
+                "may be tracking noise. Use dynamics='continuous', or put a prior on r."
+            )
+        year = self.where % len(self.year)
+        yield from _one_way(values["depletion"][year.min() : year.max() + 2])
+
+    def remedy(self, name: str) -> str:
+        if name == "m":
+            return common.FIX_M
+        if name == "initial_depletion":
+            return "Fix it at values that you find plausible, and compare the fits."
+        return "Give a prior on r or b_inf from what else you know, or add an index with contrast."
+
+    def columns(self, values: Values, data: Values) -> dict[str, Any]:
+        return {"catch": data["catch"]} | common.biomass_columns(values)
+
+    def conceal(self, table: pd.DataFrame, year: int) -> pd.DataFrame:
+        return super().conceal(table.assign(**as_fishery(table).indices), year)
+
+
+def _one_way(depletion: FloatArray) -> Iterator[str]:
+    """Warn of a stock that falls, while an index watches it, and never recovers by 15%."""
+    rebound = (depletion / np.minimum.accumulate(depletion)).max()
+    if rebound < 1.15 and depletion[-1] < 0.9 * depletion[0]:
+        yield (
+            "This is a one-way trip: the stock falls and is never seen to recover. A large, slow "
+            "stock and a small, fast one can both do that, so the answer leans on the model's "
+            "shape. Profile msy, try another m, or give a prior on r."
+        )
+
+
+@estimator
+def fit_index(
+    data: pd.DataFrame,
+    *,
+    m: common.Exponent = 2.0,
+    initial_depletion: float | None = 1.0,
+    dynamics: Dynamics = "continuous",
+    error: Error = "log",
+    loss: Loss = "squares",
+    weights: Mapping[str, float] | None = None,
+    ar1: AR1 | None = None,
+    priors: Priors | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    max_f: float = 8.0,
+    start: Mapping[str, float] | None = None,
+) -> Problem:
+    """Fit the production model to indices of abundance, taking the catches as exact.
+
+    ``b_over_b_msy`` is for the start of the year after the data end, and ``f_over_f_msy`` for the
+    last year. With several indices each has its own ``q_<name>``, and there is no ``effort_msy``.
+
+    Parameters
+    ----------
+    data : DataFrame
+        ``year``, ``catch`` in every year, and ``cpue``, ``effort`` or several ``cpue_<name>``,
+        which may have gaps. Log standard errors ``se`` or ``se_<name>`` weight the years and
+        the indices against each other; their common scale is estimated.
+    m : float, tuple or None
+        A number fixes the exponent, None estimates it, and a tuple takes the best of its values.
+    initial_depletion : float or None
+        b0 ÷ b_inf. None estimates it.
+    dynamics : {"continuous", "annual"}
+        "continuous" compares an index with the year's mean biomass, as ASPIC does (Prager 1994).
+        "annual" steps once a year and compares it with the opening biomass, as MQMF does; F is
+        then catch ÷ opening biomass.
+    error : {"log", "cpue", "proportional", "gamma"}
+        The error model of the indices.
+    loss : {"squares", "absolute"}
+        Least squares, or least absolute values, which outliers move less.
+    weights : dict, optional
+        A multiplier on each index's part of S, by name. 0 leaves an index out.
+    ar1 : {"ml", "conditional", "gls"}, optional
+        Let each index's errors be correlated from year to year, with one ρ for all.
+    priors : dict, optional
+        See `fit_transition`.
+    bounds : dict, optional
+        ``{name: (low, high)}`` for ``msy``, ``b_inf``, ``m`` or ``initial_depletion``.
+    fixed : dict, optional
+        A value for ``msy`` or ``b_inf``, which is then not estimated.
+    max_f : float
+        The highest fishing mortality with which a catch may be taken.
+    start : dict, optional
+        Some or all estimates by name. The search is then local; without it, it is global.
+
+    Returns
+    -------
+    Fit
+    """
+    fishery = as_fishery(data)
+    check_choice("dynamics", dynamics, ("continuous", "annual"))
+    check_choice("error", error, ("log", "cpue", "proportional", "gamma"))
+    fishery.refuse(
+        np.isnan(fishery.catch),
+        "catch is missing, and this method removes every year's catch from the stock. Enter it "
+        "(0 if there was none).",
+    )
+    if not fishery.catch.any():
+        fishery.fail("catch is 0 in every year, so nothing sets the stock's size. Add the catches.")
+    indices, weight = index_options.weighted_indices(fishery, weights, error, loss)
+    observed = np.concatenate(list(indices.values()))
+    where = np.flatnonzero(~np.isnan(observed))
+    held = common.fixed_m(m) | index_options.fixed_values(fixed, initial_depletion)
+    problem = Index(
+        data=common.one_set(observed=observed[where], weight=weight[where], catch=fishery.catch),
+        year=fishery.year,
+        where=where,
+        error=error,
+        ar1=ar1,
+        loss=loss,
+        fixed=held,
+        bounds=index_options.checked_bounds(bounds, held),
+        names=tuple(indices),
+        dynamics=dynamics,
+        max_f=check_number("max_f", max_f, 0, 100, strict=True),
+    )
+    return complete(problem, fishery, priors=priors, start=start)

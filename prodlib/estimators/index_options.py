@@ -1,0 +1,93 @@
+"""Checking the indices, weights, bounds and fixed values given to `fit_index`."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from prodlib.arrays import FloatArray, Values
+from prodlib.errors import InputError, check_number
+from prodlib.inputs.checks import Fishery
+
+
+def _by_name(option: str, given: Any, names: Collection[str]) -> dict[str, Any]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise InputError(f"{option} must be a dict with keys among {', '.join(names)}.")
+    for name in (name for name in given if name not in names):
+        raise InputError(f"{option} cannot be given for {name!r}. Choose from {', '.join(names)}.")
+    return dict(given)
+
+
+def weighted_indices(
+    fishery: Fishery, weights: Any, error: str, loss: str
+) -> tuple[Values, FloatArray]:
+    """Return the indices in use, and the multiplier on each year's residual of each in turn."""
+    short = {name.removeprefix("cpue_"): name for name in fishery.indices}
+    if isinstance(weights, Mapping):
+        weights = {str(name).removeprefix("cpue_"): value for name, value in weights.items()}
+    given = _by_name("weights", weights, short)
+    share = {short[key]: check_number(f"weights: {key}", given.get(key, 1.0)) for key in short}
+    indices = {name: values for name, values in fishery.indices.items() if share[name] > 0}
+    if not indices:
+        raise InputError("weights leaves out every index. Give at least one a weight above 0.")
+    errors = {name: fishery.columns.get("se" + name.removeprefix("cpue")) for name in indices}
+    any_errors = any(se is not None for se in errors.values())
+    if any_errors and error == "cpue":
+        fishery.fail("se is on a log scale, which error='cpue' cannot use. Use error='log'.")
+    if len(indices) > 1 and error == "cpue":
+        raise InputError(
+            "error='cpue' would weight several indices by their units. Use error='log'."
+        )
+
+    multipliers = []
+    for name, values in indices.items():
+        known, se = ~np.isnan(values), errors[name]
+        if known.sum() < 2:
+            fishery.fail(
+                f"too few years: {name} has {known.sum()}, and an index needs 2 to show a change. "
+                "Add years, or remove it."
+            )
+        fishery.refuse(
+            values == 0,
+            f"{name} is 0, which would mean that the stock was gone. Leave the cell empty if the "
+            "index is unknown or the fishery was closed.",
+        )
+        column = "se" + name.removeprefix("cpue")
+        if se is None and any_errors:
+            fishery.fail(f"{name} has no {column}, but other indices have. Give all or none.")
+        if se is not None:
+            fishery.refuse(
+                known & ~(se > 0),
+                f"{column} is empty or 0 where {name} has a value. Enter a standard error above 0.",
+            )
+        factor = share[name] if loss == "absolute" else math.sqrt(share[name])
+        multipliers.append(factor / np.where(known, 1.0 if se is None else se, np.nan))
+    return indices, np.concatenate(multipliers)
+
+
+def fixed_values(fixed: Any, initial_depletion: Any) -> dict[str, tuple[float, ...]]:
+    """Return `fixed` and a given `initial_depletion` in the form of `Problem.fixed`."""
+    held = _by_name("fixed", fixed, ("msy", "b_inf"))
+    if initial_depletion is not None:
+        held["initial_depletion"] = check_number(
+            "initial_depletion", initial_depletion, 0, 10, strict=True
+        )
+    return {name: (check_number(f"fixed: {name}", v, strict=True),) for name, v in held.items()}
+
+
+def checked_bounds(bounds: Any, fixed: Collection[str]) -> dict[str, tuple[float, float]]:
+    """Return the user's bounds, each a pair of numbers in order on an estimated parameter."""
+    names = [name for name in ("msy", "b_inf", "m", "initial_depletion") if name not in fixed]
+    checked = {}
+    for name, pair in _by_name("bounds", bounds, names).items():
+        if np.shape(pair) != (2,):
+            raise InputError(f"bounds: {pair!r} cannot be used for {name}. Give (low, high).")
+        low = check_number(f"bounds: the low end of {name}", pair[0])
+        high = pair[1]
+        if high != math.inf:
+            high = check_number(f"bounds: the high end of {name}", high, low, strict=True)
+        checked[name] = (low, high)
+    return checked

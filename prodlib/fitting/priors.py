@@ -1,0 +1,62 @@
+"""Outside knowledge of an estimated quantity: priors and surveys."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from prodlib.arrays import FloatArray, Values
+from prodlib.errors import InputError, check_number
+
+#: ``{name: (mean, sd)}`` for a normal prior, or ``{name: (median, sd_of_log, "log")}``.
+Priors = Mapping[str, tuple[float, float] | tuple[float, float, str]]
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A normal or lognormal observation of a quantity, or of its value in year number `at`."""
+
+    name: str
+    mean: float
+    sd: float
+    log: bool = False
+    at: int | None = None
+
+    @property
+    def spread(self) -> float:
+        """The SD relative to the mean."""
+        return self.sd if self.log or not self.mean else self.sd / abs(self.mean)
+
+    def residual(self, quantities: Values, noise: FloatArray, least_spread: float) -> FloatArray:
+        """Return the distance in SDs from the prior, moved `noise` SDs and at least so wide."""
+        value = quantities[self.name] if self.at is None else quantities[self.name][..., self.at]
+        distance = np.log(value / self.mean) if self.log else value - self.mean
+        return (distance / self.sd - noise) / (max(1, least_spread / self.spread))
+
+
+def parse_priors(priors: Any, names: Collection[str]) -> tuple[Prior, ...]:
+    """Check a user's `priors` against the quantities that a fit estimates."""
+    form = 'Write priors={"m": (mean, sd)}, or (median, sd_of_log, "log") for a lognormal.'
+    if not isinstance(priors, Mapping):
+        raise InputError(f"priors={priors!r} cannot be used. {form}")
+    parsed = []
+    for name, prior in priors.items():
+        if name not in names:
+            raise InputError(
+                f"priors: this fit does not estimate {name!r}. Choose from {', '.join(names)}."
+            )
+        if (
+            not isinstance(prior, tuple | list)
+            or len(prior) < 2
+            or [*prior[2:]] not in ([], ["log"])
+        ):
+            raise InputError(f"priors: {prior!r} cannot be used for {name}. {form}")
+        log = len(prior) == 3
+        low = -1 if name == "rho" and not log else 0
+        high = 1 if name == "rho" else math.inf
+        mean = check_number(f"priors: the mean of {name}", prior[0], low, high, strict=True)
+        sd = check_number(f"priors: the SD of {name}", prior[1], strict=True)
+        parsed.append(Prior(name, mean, sd, log))
+    return tuple(parsed)

@@ -1,0 +1,235 @@
+"""The result that every estimator returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from prodlib.arrays import FloatArray, Values
+from prodlib.errors import InputError, check_number
+from prodlib.fitting import autocorrelation
+from prodlib.fitting.problem import Problem
+from prodlib.fitting.review import Review
+from prodlib.fitting.search import Solution, descend
+from prodlib.model import curves
+from prodlib.model.notation import Paper, to_paper
+from prodlib.model.stock import Stock, amounts
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: The version of the layout of `Fit.to_dict`.
+FORMAT_VERSION = 1
+
+
+def plain(value: Any) -> Any:
+    """Return `value` in the types of strict JSON, with None for what is unknown or infinite."""
+    if isinstance(value, pd.DataFrame):
+        return [plain(row) for row in value.to_dict("records")]
+    if isinstance(value, Mapping | pd.Series):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted production model. Read its `warnings` first.
+
+    Attributes
+    ----------
+    estimates, standard_errors : Series
+        The quantities that the method determines. A fixed one has a standard error of 0.
+    criterion, mse : float
+        The minimised S, without any priors, and S ÷ (n − p).
+    warnings : tuple of str
+        Why this fit should not be trusted; empty for a sound fit.
+    degenerate : bool
+        Whether an estimate ran to a limit or the search did not converge.
+    data : DataFrame
+        The checked table.
+    options : dict
+        The estimator's arguments, defaults included.
+    """
+
+    estimates: pd.Series
+    standard_errors: pd.Series
+    criterion: float
+    mse: float
+    warnings: tuple[str, ...]
+    degenerate: bool
+    data: pd.DataFrame
+    options: dict[str, Any]
+    estimator: Callable[..., Fit]
+    problem: Problem = field(repr=False)
+    solution: Solution = field(repr=False)
+    review: Review = field(repr=False)
+
+    @property
+    def method(self) -> str:
+        """The name of the method."""
+        return self.problem.title
+
+    @property
+    def dof(self) -> int:
+        """The residual degrees of freedom, n − p."""
+        return self.problem.dof
+
+    @property
+    def values(self) -> Values:
+        """Every quantity of the fit as an array, those beyond `estimates` included."""
+        return {name: array[0] for name, array in self.review.values.items()}
+
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """The covariance of the estimates, by the delta method."""
+        curve, names = self.review.curvature, self.estimates.index
+        loadings = np.array([curve.loadings(curve.stack[name])[0] for name in names])
+        with np.errstate(invalid="ignore"):
+            return pd.DataFrame(loadings @ loadings.T, index=names, columns=names)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Observed, predicted and residual by year, with the method's own columns.
+
+        ``residual`` is weighted as in S. With correlated errors, ``innovation`` is the part of it
+        that the previous residual does not foretell. ``biomass`` is at the start of the year.
+        With several indices there is a row for each ``series`` and year.
+        """
+        problem, values = self.problem, self.values
+        data = {name: array[0] for name, array in problem.data.items()}
+        residual = problem.errors(values["predicted"], data)
+        count = len(problem.series)
+        table = pd.DataFrame({"year": np.tile(problem.year, count)})
+        if count > 1:
+            table["series"] = np.repeat(problem.series, len(problem.year))
+        table["observed"] = pd.Series(data["observed"], problem.where)
+        table["predicted"] = values["predicted"]
+        table["residual"] = pd.Series(residual, problem.where)
+        if problem.ar1:
+            rho = np.asarray(values["rho"])
+            shocks = autocorrelation.innovations(problem.ar1, residual, rho, problem.gap)
+            table["innovation"] = pd.Series(shocks, problem.where[problem.counted])
+        columns = problem.columns(values, data)
+        return table.assign(**{name: np.tile(column, count) for name, column in columns.items()})
+
+    @cached_property
+    def rivals(self) -> pd.DataFrame:
+        """The estimates and S at other minima that lie inside the 95% likelihood interval."""
+        rows = self.review.is_rival[:, 0]
+        names = [*self.estimates.index, "criterion"]
+        return pd.DataFrame({name: self.review.minima[name][rows, 0] for name in names})
+
+    @cached_property
+    def path(self) -> pd.DataFrame:
+        """The estimates, S and damping at each iteration, from the start that led to the fit.
+
+        A step that failed repeats the row before it, with more damping.
+        """
+        points, dampings = [], []
+
+        def record(theta: FloatArray, value: FloatArray, damping: FloatArray) -> None:
+            points.append(theta.copy())
+            dampings.append(damping[0])
+
+        with np.errstate(all="ignore"):
+            descend(self.problem, self.solution.start, watch=record)
+            values = self.problem.evaluate(np.array(points), self.problem.data)
+            criterion = self.problem.criterion(self.problem.terms(values, self.problem.data))
+        table = pd.DataFrame({name: values[name][:, 0] for name in self.estimates.index})
+        return table.assign(criterion=criterion[:, 0], damping=dampings).rename_axis("iteration")
+
+    @property
+    def catchability(self) -> pd.Series | None:
+        """PRODFIT's ``geometric``, ``arithmetic`` and ``difference`` estimates of q, or None."""
+        values = {name: float(self.values[name]) for name in self.problem.by_products}
+        return pd.Series(values, name="q") if values else None
+
+    @property
+    def stock(self) -> Stock:
+        """The fitted stock. Where the method finds no single q it is 1.
+
+        An equilibrium method's biomass is then in units of CPUE, and effort on a stock fitted to
+        several indices is fishing mortality.
+        """
+        e = self.estimates
+        b_inf = e["b_inf"] if "b_inf" in e else e["cpue_max"]
+        return Stock(e["msy"], b_inf, e["m"], e.get("q", 1.0), e.get("b0", b_inf))
+
+    def equilibrium(self, effort: ArrayLike) -> pd.DataFrame:
+        """Return the fitted ``cpue`` and ``catch`` under each steady ``effort``."""
+        if "cpue_max" not in self.estimates:
+            raise InputError("Several indices have no one effort. Use fit.stock.production.")
+        effort = np.atleast_1d(amounts("effort", effort))
+        cpue = curves.equilibrium_cpue(effort, *self.estimates[["msy", "cpue_max", "m"]])
+        return pd.DataFrame({"effort": effort, "cpue": cpue, "catch": cpue * effort})
+
+    def derive(self, function: Callable[[Values], Mapping[str, Any]]) -> pd.DataFrame:
+        """Return new quantities with their delta-method standard errors.
+
+        `function` takes the estimates as a dict of arrays and returns one:
+        ``fit.derive(lambda p: {"rate": p["msy"] / p["b_msy"]})``. The ``variance`` and
+        ``error_percent`` columns are the variability and error indices of Fox (1975, eqs 24, 25).
+        """
+        curve = self.review.curvature
+        with np.errstate(all="ignore"):
+            stacks = function(curve.stack)
+            rows = {n: (s[0, 0], curve.standard_error(s)[0]) for n, s in stacks.items()}
+        table = pd.DataFrame.from_dict(rows, "index", columns=["estimate", "standard_error"])
+        error = table.standard_error
+        return table.assign(variance=error**2, error_percent=100 * error / table.estimate.abs())
+
+    def notation(self, paper: Paper) -> pd.DataFrame:
+        """Return the fit in a paper's own symbols, as `derive` does; see `Stock.from_notation`."""
+        return self.derive(lambda values: to_paper(paper, values))
+
+    def interval(self, level: float = 0.95) -> pd.DataFrame:
+        """Return ``lower`` and ``upper`` limits: each estimate ± Student's t standard errors."""
+        level = check_number("level", level, 0, 1, strict=True)
+        half = stats.t.ppf(0.5 + level / 2, self.dof) * self.standard_errors
+        lower = (self.estimates - half).where(half < np.inf, -np.inf)
+        return pd.DataFrame({"lower": lower, "upper": self.estimates + half})
+
+    def refit(self, data: pd.DataFrame | None = None, **options: Any) -> Fit:
+        """Fit again by the same method, to other `data` or with some options changed."""
+        return self.estimator(self.data if data is None else data, **self.options | options)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fit in the types of strict JSON. An infinite or unknown number is None."""
+        head = {"format_version": FORMAT_VERSION, "estimator": self.estimator.__name__}
+        names = "warnings options estimates standard_errors criterion mse dof rivals table".split()
+        extra = {} if self.catchability is None else {"catchability": self.catchability}
+        return plain(head | {name: getattr(self, name) for name in names} | extra)
+
+    def summary(self) -> str:
+        """Return the warnings, the options and the estimates as text."""
+        from prodlib.display.summary import fit_text
+
+        return fit_text(self)
+
+    def plot(self) -> Figure:
+        """Draw the data with the fit through time, and beside it the equilibrium curve."""
+        from prodlib.display.fits import plot_fit
+
+        return plot_fit(self)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        from prodlib.display.summary import fit_html
+
+        return fit_html(self)

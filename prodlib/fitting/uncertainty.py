@@ -1,0 +1,63 @@
+"""Standard errors from the curvature at the minimum, and the delta method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodlib.arrays import FloatArray, Values
+from prodlib.fitting.problem import Problem
+from prodlib.fitting.search import differences, nudged
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """A batch of fits at their minima."""
+
+    #: Every quantity at the minimum and at its nudged copies (1 + parameters, sets, ...).
+    stack: Values
+    criterion: FloatArray
+    mse: FloatArray
+    #: L (sets, parameters, parameters), where L L′ is the covariance on the search's scale.
+    root: FloatArray
+    #: The same had the noise been at least 0.01%. Data without noise have standard errors of
+    #: zero even for a parameter on which they do not depend; this tells the two apart.
+    noisy_root: FloatArray
+
+    def loadings(self, stack: FloatArray, root: FloatArray | None = None) -> FloatArray:
+        """Return g′L (sets, parameters) for a quantity with gradient g: the delta method."""
+        with np.errstate(invalid="ignore"):
+            gradient = differences(stack)
+            return np.vecdot(gradient[..., None], self.root if root is None else root, axis=1)
+
+    def standard_error(self, stack: FloatArray, root: FloatArray | None = None) -> FloatArray:
+        """Return a quantity's standard error, which is infinite where the quantity is."""
+        error = np.linalg.norm(self.loadings(stack, root), axis=-1)
+        return np.where(np.isfinite(error), error, np.inf)
+
+
+def _root(jacobian: FloatArray, n: int, variance: FloatArray) -> FloatArray:
+    scaled = jacobian.copy()
+    scaled[..., :n] /= np.sqrt(variance)[:, None, None]
+    scaled[~np.isfinite(scaled)] = 0
+    left, singular, _ = np.linalg.svd(scaled, full_matrices=False)
+    return left / np.maximum(singular, 1e-12)[:, None]
+
+
+@np.errstate(all="ignore")
+def curvature(problem: Problem, theta: FloatArray) -> Curvature:
+    """Return the covariance (J′J / σ² + Z′Z)⁻¹, with σ² = S / (n − p) and Z the priors' Jacobian.
+
+    Without priors this is eq. 12 of Rivard and Bledsoe (1978) or eq. 24 of Fox (1975).
+    """
+    data, n = problem.data, len(problem.counted)
+    stack = problem.evaluate(nudged(theta, problem.estimated), data)
+    terms = problem.terms(stack, data)
+    criterion = problem.criterion(terms[0])
+    variance = np.vecdot(terms[0, :, :n], terms[0, :, :n]) / problem.dof
+    if problem.loss == "absolute":
+        variance *= np.pi / 2  # What a median loses to a mean when errors are normal.
+    if problem.constant_weights:
+        terms = problem.terms(stack, data | {"observed": stack["predicted"][0][:, problem.where]})
+    jacobian, unit = differences(terms), problem.unit(data)
+    root, noisy = (_root(jacobian, n, np.maximum(variance, (x * unit) ** 2)) for x in (1e-12, 1e-4))
+    return Curvature(stack, criterion, criterion / problem.dof, root, noisy)

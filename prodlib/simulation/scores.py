@@ -1,0 +1,53 @@
+"""Scoring one estimator's replicates of one quantity."""
+
+import numpy as np
+import pandas as pd
+
+from prodlib.arrays import FloatArray
+
+
+def share(name: str, flags: pd.Series) -> dict[str, float]:
+    """Return the share of true `flags` and its Monte Carlo standard error."""
+    p = flags.mean() if len(flags) else np.nan
+    return {name: p, f"{name}_se": np.sqrt(p * (1 - p) / max(len(flags), 1))}
+
+
+def _middle_and_spread(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    # Interpolation between infinite estimates would give NaN, so they are made merely huge.
+    quartiles = np.quantile(np.clip(values, -1e300, 1e300), [0.25, 0.5, 0.75], axis=-1)
+    low, middle, high = np.where(quartiles > 1e250, np.inf, quartiles)
+    return middle, np.where(np.isinf(high), np.inf, (high - low) / 1.349)
+
+
+@np.errstate(all="ignore")
+def score(rows: pd.DataFrame) -> dict[str, float]:
+    """Return a row of `MonteCarlo.summary` from rows of `MonteCarlo.estimates`."""
+    fitted, truth = rows[~rows.failed], rows.truth.iloc[0]
+    values = fitted.estimate.to_numpy() if len(fitted) else np.array([np.nan])
+    n = len(values)
+    sd = np.sqrt(((values - values.mean()) ** 2).sum() / np.float64(n - 1))
+    sd = np.inf if np.isinf(values).any() else sd
+    median, spread = _middle_and_spread(values)
+    # The Monte Carlo error of a quantile has no simple formula, so it is resampled.
+    sample = min(n, 5000)
+    medians, spreads = _middle_and_spread(np.random.default_rng(0).choice(values, (200, sample)))
+    shrink = np.sqrt(sample / n)
+    judged = fitted[fitted.standard_error.notna() & fitted.truth.notna()]
+    size = np.abs(truth) if truth else np.nan
+    return {
+        "truth": truth,
+        "mean": values.mean(),
+        "median": float(median),
+        "sd": sd,
+        "bias": (values.mean() - truth) / size,
+        "bias_se": sd / np.sqrt(n) / size,
+        "median_bias": (median - truth) / size,
+        "median_bias_se": shrink * medians.std() / size,
+        "spread": spread / size,
+        "spread_se": shrink * spreads.std() / size,
+        **share("coverage", (judged.lower <= truth) & (truth <= judged.upper)),
+        **share("warned", fitted.warned),
+        **share("degenerate", fitted.degenerate),
+        "fitted": len(fitted),
+        "failed": len(rows) - len(fitted),
+    }
