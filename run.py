@@ -22,6 +22,8 @@ COMMANDS = {
     "test": ("test", "run ruff, mypy, the build and the tests; other options go to pytest"),
     "benchmark": ("test", "measure the solver's speed, on one thread"),
 }
+LAB = ["-m", "jupyterlab", "book", "--LabApp.default_url=/lab/tree/index.md"]
+LAB_SETTINGS = {"JUPYTER_CONFIG_PATH": str(ROOT / "book/_lab")}
 ONE_THREAD = {
     f"{name}_THREADS": "1" for name in ["OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM"]
 }
@@ -82,8 +84,7 @@ def main() -> None:
     options, rest = parse()
     install(COMMANDS[options.command][0])
     if options.command == "lab":
-        start = ["book", "--LabApp.default_url=/lab/tree/index.md"]
-        python("-m", "jupyterlab", *start, *rest, JUPYTER_CONFIG_PATH=str(ROOT / "book/_lab"))
+        python(*LAB, *rest, **LAB_SETTINGS)
     elif options.command == "benchmark":
         python("tests/benchmark.py", *rest, **ONE_THREAD)
     elif options.command == "test":

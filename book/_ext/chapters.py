@@ -1,5 +1,6 @@
 """Run the chapters, in parallel, and keep their outputs until something they depend on changes."""
 
+import asyncio
 import hashlib
 import json
 import os
@@ -11,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import yaml
@@ -18,6 +20,7 @@ from myst_nb.core.read import read_myst_markdown_notebook
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_notebook
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -34,10 +37,17 @@ del warnings
 _outputs: dict[str, list[list[NotebookNode]]] = {}
 
 
+@cache
+def settings() -> dict[str, Any]:
+    """Return ``_config.yml``."""
+    return yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
+
+
 def pages() -> list[str]:
     """Return the book's pages in reading order, named as in ``_toc.yml``."""
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
-    return [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+    parts = toc.get("parts", [])
+    return [toc["root"], *(page["file"] for part in parts for page in part["chapters"])]
 
 
 def source(page: str) -> str:
@@ -53,6 +63,11 @@ def read(text: str) -> NotebookNode:
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
     """Return the cells that run."""
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def has_code(page: str) -> bool:
+    """Return whether a page is a notebook, and not only prose."""
+    return bool(code_cells(read(source(page))))
 
 
 def read_with_outputs(text: str) -> NotebookNode:
@@ -98,32 +113,33 @@ def run_all(names: list[str], folder: Path) -> list[str]:
     return problems
 
 
-def _run(name: str, notebook: NotebookNode, file: Path) -> tuple[float, str | None]:
-    """Run one page in an empty folder, and keep its outputs only if nothing went wrong."""
-    started, problem, cells = time.perf_counter(), None, code_cells(notebook)
-    lines = dict(zip(map(id, notebook.cells), notebook.metadata.source_map, strict=True))
-    # Fresh cells carry no tags, so none can ask for its exception to be forgiven.
-    running = nbformat.v4.new_notebook()
-    running.cells = [
-        nbformat.v4.new_code_cell(code) for code in [_STRICT, *(cell.source for cell in cells)]
-    ]
-    client = NotebookClient(running, kernel_name="python3", timeout=900, startup_timeout=300)
+async def _execute(notebook: NotebookNode) -> tuple[int, str] | None:
+    """Run cells in an empty folder. If one goes wrong, stop and return its index and the fault."""
+    client = NotebookClient(notebook, kernel_name="python3", timeout=900, startup_timeout=300)
     client.create_kernel_manager().transport_encryption = "auto"
-    with (
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-        client.setup_kernel(cwd=folder, env=os.environ | _ENVIRONMENT),
-    ):
-        client.execute_cell(running.cells[0], 0)
-        for index, cell in enumerate(cells, start=1):
-            try:
-                outputs = client.execute_cell(running.cells[index], index).outputs
-                problem = "".join(out.text for out in outputs if out.get("name") == "stderr")
-                problem = problem and f"The cell wrote to stderr:\n{problem}"
-            except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-                problem = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-            if problem:
-                problem = f"{name}.md, line {lines[id(cell)]}: {problem}"
-                break
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        async with client.async_setup_kernel(cwd=folder, env=os.environ | _ENVIRONMENT):
+            for index, cell in enumerate(notebook.cells):
+                try:
+                    await client.async_execute_cell(cell, index)
+                except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+                    return index, re.sub(r"\x1b\[[\d;]*m", "", str(error))
+                if noise := [out.text for out in cell.outputs if out.get("name") == "stderr"]:
+                    return index, f"The cell wrote to stderr:\n{''.join(noise)}"
+    return None
+
+
+def _run(name: str, notebook: NotebookNode, file: Path) -> tuple[float, str | None]:
+    """Run one page, and keep its outputs only if nothing went wrong."""
+    started, problem = time.perf_counter(), None
+    # Fresh cells carry no tags, so none can ask for its exception to be forgiven.
+    running, lines = new_notebook(cells=[new_code_cell(_STRICT)]), [1]
+    for cell, line in zip(notebook.cells, notebook.metadata.source_map, strict=True):
+        if cell.cell_type == "code":
+            running.cells.append(new_code_cell(cell.source))
+            lines.append(line)
+    if fault := asyncio.run(_execute(running)):
+        problem = f"{name}.md, line {lines[fault[0]]}: {fault[1]}"
     seconds, key = time.perf_counter() - started, _key(notebook)
     _outputs[key] = [cell.outputs for cell in running.cells[1:]]
     if not problem:
@@ -144,7 +160,8 @@ def _key(notebook: NotebookNode) -> str:
 def _library_key() -> str:
     versions = {f"{package.name} {package.version}" for package in metadata.distributions()}
     digest = hashlib.sha256(repr([sys.version, sorted(versions)]).encode())
-    for path in sorted([Path(__file__), *ROOT.glob("prodlib/**/*"), *ROOT.glob("data/**/*")]):
+    digest.update(Path(__file__).read_bytes())
+    for path in sorted([*ROOT.glob("prodlib/**/*"), *ROOT.glob("data/**/*")]):
         if path.is_file() and "__pycache__" not in path.parts:
             digest.update(path.relative_to(ROOT).as_posix().encode() + path.read_bytes())
     return digest.hexdigest()

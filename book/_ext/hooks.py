@@ -1,9 +1,11 @@
-"""The Sphinx extension that runs the chapters and mends the theme's pages."""
+"""The Sphinx extension that runs the chapters, writes their notebooks and mends the theme."""
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, urlsplit
 
 import chapters
+import handouts
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
@@ -14,9 +16,34 @@ logger = logging.getLogger(__name__)
 def run_chapters(app: Sphinx, env: BuildEnvironment, to_read: list[str]) -> None:
     """Run what has changed, and read every page again so that no old failure is hidden."""
     to_read[:] = sorted(env.found_docs)
+    app.set_html_assets_policy("always")  # the PDF takes MathJax from the front page
     for problem in chapters.run_all(to_read, Path(app.outdir).parent / "outputs"):
         logger.error(problem)
         app.statuscode = 1
+
+
+def add_buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Offer a chapter as a notebook and, once the repository has an address, to run online.
+
+    The theme's own launch buttons would send Colab to a Markdown file, which it cannot open.
+    """
+    if tree is None or not chapters.has_code(page):
+        return
+    context["ipynb_source"] = f"{page}.ipynb"
+    repository = chapters.settings()["repository"]
+    if not repository["url"]:
+        return
+    name = urlsplit(repository["url"]).path.strip("/").removesuffix(".git")
+    notebook = quote(f"lab/tree/{page}.md?factory=Jupytext+Notebook")
+    links = {
+        "Binder": f"https://mybinder.org/v2/gh/{name}/{repository['branch']}?urlpath={notebook}",
+        "Colab": f"https://colab.research.google.com/github/{name}"
+        f"/blob/gh-pages/_sources/{page}.ipynb",
+    }
+    buttons = [{"type": "link", "text": text, "url": url} for text, url in links.items()]
+    context["header_buttons"].append(
+        {"type": "group", "tooltip": "Run online", "icon": "fas fa-rocket", "buttons": buttons}
+    )
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -28,8 +55,17 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
     ]
 
 
+def write_notebooks(app: Sphinx, error: Exception | None) -> None:
+    """Write the notebooks that the download buttons offer."""
+    if error is None and app.builder.name == "html":
+        handouts.write_downloads(Path(app.outdir), sorted(app.env.found_docs))
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     """Connect the hooks."""
     app.connect("env-before-read-docs", run_chapters)
+    # This falls after the theme has started its list of buttons, and before it fills it.
+    app.connect("html-page-context", add_buttons)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", write_notebooks)
     return {"parallel_read_safe": False}

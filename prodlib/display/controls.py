@@ -107,8 +107,12 @@ class Drawing:
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        image = image.quantize(64, Image.Quantize.FASTOCTREE)
+        palette = np.reshape(image.getpalette() or [], (-1, 3))
+        palette[palette.min(axis=1) > 250] = 255  # quantising averages white with its neighbours
+        image.putpalette(palette.ravel().tolist())
         file = io.BytesIO()
-        image.quantize(64, Image.Quantize.FASTOCTREE).save(file, "WEBP", lossless=True)
+        image.save(file, "WEBP", lossless=True)
         return {
             "src": "data:image/webp;base64," + base64.b64encode(file.getvalue()).decode(),
             "alt": f"{self.description} {self.setting(positions)}.",

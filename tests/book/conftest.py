@@ -1,0 +1,46 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from chapters import ROOT
+
+
+class Project:
+    """A copy of the book's machinery, with the sample chapter as its only page."""
+
+    def __init__(self, root):
+        self.root = root
+        for name in ["book/_ext", "book/_static"]:
+            shutil.copytree(ROOT / name, root / name)
+        shutil.copy(ROOT / "pyproject.toml", root)
+        shutil.copy(ROOT / "_config.yml", root)
+        shutil.copy(ROOT / "tests/book/sample.md", root / "book")
+        (root / "_toc.yml").write_text("format: jb-book\nroot: book/sample\n")
+
+    def chapter(self, name, *cells, prose="Words."):
+        code = "".join(f"\n```{{code-cell}} ipython3\n{cell}\n```\n" for cell in cells)
+        top = "---\nkernelspec: {name: python3, language: python}\n---\n"
+        (self.root / f"book/{name}.md").write_text(f"{top}# {name}\n\n{prose}\n{code}", "utf-8")
+
+    def make(self, task, *pages):
+        command = [sys.executable, self.root / "book/_ext/make.py", task, "", *pages]
+        return subprocess.run(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
+        )
+
+
+@pytest.fixture(scope="session")
+def new_project(tmp_path_factory):
+    return lambda: Project(tmp_path_factory.mktemp("project"))
+
+
+@pytest.fixture(scope="session")
+def site():
+    """The built book: the one that PRODLIB_SITE names, or else one built now."""
+    if folder := os.environ.get("PRODLIB_SITE"):
+        return Path(folder).resolve()
+    subprocess.run([sys.executable, ROOT / "book/_ext/make.py", "book", ""], check=True)
+    return ROOT / "_build/html"

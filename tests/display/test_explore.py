@@ -1,0 +1,117 @@
+import base64
+import io
+import re
+import sys
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+from prodlib.display.explore import explore
+from prodlib.errors import InputError
+
+HOSTILE = '</script><b>"$x$"'
+
+
+def paint(red=0.5, green=0, blue=0.0):
+    """A patch of colour.
+
+    red: How <red>
+    """
+    if blue is None:
+        raise ValueError("no <blue>")
+    return Figure(figsize=(0.4, 0.2), facecolor=(red, green, blue))
+
+
+CONTROLS = {
+    "red": [0, 0.5, 1],
+    "green": {"None": 0, HOSTILE: 1},
+    "blue": [0.2, 0.0, 0.4, 1.0, 0.6, 0.8],
+}
+
+
+def colour(html):
+    data = base64.b64decode(re.search(r"base64,([\w+/=]+)", html)[1])
+    pixel = Image.open(io.BytesIO(data)).convert("RGB").getpixel((5, 5))
+    return pytest.approx(np.array(pixel) / 255, abs=0.005)
+
+
+@pytest.fixture(autouse=True)
+def live(monkeypatch):
+    monkeypatch.delenv("PRODLIB_BOOK", raising=False)
+
+
+def test_on_the_website_each_input_picks_its_frame(monkeypatch, visit, tmp_path):
+    monkeypatch.setenv("PRODLIB_BOOK", "1")
+    html = explore(paint, **CONTROLS)._repr_html_()
+    (tmp_path / "page.html").write_text(html * 2, "utf-8")
+    tab = visit(tmp_path / "page.html")
+    first, second = tab.locator(".prodlib-explore").all()
+    slider = first.get_by_role("slider", name="How <red>")
+    slider.press("ArrowRight")
+    first.get_by_role("radio", name=HOSTILE).check()
+    first.get_by_role("combobox", name="blue").select_option(label="0.4")
+
+    assert colour(first.locator("img").get_attribute("src")) == [1, 1, 0.4]
+    assert first.locator("img").get_attribute("alt") == (
+        f"A patch of colour. How <red>: 1; green: {HOSTILE}; blue: 0.4."
+    )
+    assert slider.get_attribute("aria-valuetext") == first.locator("b").inner_text() == "1"
+    assert colour(second.locator("img").get_attribute("src")) == [0.5, 0, 0]
+    assert second.get_by_role("radio", name="None").is_checked()
+    assert tab.faults == []
+
+
+def test_in_a_notebook_the_controls_call_the_function():
+    red, green, blue, picture = explore(paint, **CONTROLS).children
+    kinds = [type(widget).__name__ for widget in (red, green, blue)]
+    assert kinds == ["SelectionSlider", "RadioButtons", "Dropdown"]
+    assert colour(picture.value) == [0.5, 0, 0]
+    red.index, green.index, blue.index = 0, 1, 3
+    assert colour(picture.value) == [0, 1, 1]
+
+
+def test_a_failure_replaces_the_live_figure_and_stops_the_build(monkeypatch):
+    blue, picture = explore(paint, blue=[0, None]).children
+    blue.index = 1
+    assert "no &lt;blue&gt;" in picture.value and "<img" not in picture.value
+    monkeypatch.setenv("PRODLIB_BOOK", "1")
+    with pytest.raises(ValueError, match="While drawing blue: none"):
+        explore(paint, blue=[0, None])
+
+
+def test_a_control_may_have_any_name_and_any_values():
+    def draw(draw, caption=0.3, shape=(1, 2)):
+        return paint()
+
+    controls = explore(draw, draw=["a", "b"], caption=np.arange(5) * 0.1, shape=[None, (1, 2)])
+    assert [widget.value for widget in controls.children[:3]] == ["a", "0.3", "1, 2"]
+
+
+@pytest.mark.parametrize(
+    ("controls", "message"),
+    [
+        ({}, "has no control"),
+        ({"pink": [1]}, "unexpected keyword argument 'pink'"),
+        ({"red": []}, "not a list of values"),
+        ({"red": "dark"}, "not a list of values"),
+        ({"red": 0.5}, "not a list of values"),
+        ({"red": [0, 1]}, "default, red=0.5, which is not one of"),
+        ({"red": [0.5, 0.5]}, "read the same"),
+    ],
+)
+def test_bad_controls_are_refused(controls, message):
+    with pytest.raises(InputError, match=message):
+        explore(paint, **controls)
+
+
+def test_a_function_must_return_its_figure():
+    with pytest.raises(InputError, match="return fig"):
+        explore(lambda x: None, x=[1, 2])
+
+
+def test_without_ipywidgets_it_says_how_to_get_them(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    with pytest.raises(ImportError, match="pip install ipywidgets"):
+        explore(paint, red=[0.5])

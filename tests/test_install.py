@@ -1,0 +1,61 @@
+"""prodlib as a user gets it: installed by pip, in a new environment, away from the checkout."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+CHECK = """
+import importlib.util, pathlib, sys, prodlib
+assert pathlib.Path(prodlib.__file__).is_relative_to(sys.prefix), prodlib.__file__
+assert importlib.util.find_spec("sphinx") is None
+assert len(prodlib.printed("fox1971", "table4")) == 12
+prodlib.load("yellowfin").to_csv("catch.csv", index=False)
+"""
+
+
+def call(*command, cwd=None):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    result = subprocess.run(
+        command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8", errors="replace"
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def scripts(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("environment").resolve()
+    call(sys.executable, "-m", "venv", folder)
+    return folder / ("Scripts" if os.name == "nt" else "bin")
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+    [file] = folder.glob("*.whl")
+    return file
+
+
+def test_the_wheel_holds_the_library_its_types_and_all_its_data(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        names = {name for name in archive.namelist() if ".dist-info/" not in name}
+    data = {f"prodlib/{path.relative_to(ROOT).as_posix()}" for path in ROOT.glob("data/**/*.csv")}
+    assert {"prodlib/py.typed", "prodlib/data/yellowfin.csv", *data} <= names
+    assert all(name.startswith("prodlib/") for name in names)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_it_loads_data_and_assesses_a_file(source, scripts, wheel, tmp_path):
+    if source == "git" and not (ROOT / ".git").exists():
+        pytest.skip("This copy is not a git repository.")
+    pip = [scripts / "python", "-m", "pip"]
+    call(*pip, "uninstall", "--yes", "prodlib")
+    call(*pip, "install", "--no-compile", wheel if source == "wheel" else f"git+{ROOT.as_uri()}")
+    call(scripts / "python", "-c", CHECK, cwd=tmp_path)
+    assert "msy" in call(scripts / "prodlib", "assess", "catch.csv", cwd=tmp_path).lower()

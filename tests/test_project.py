@@ -1,0 +1,99 @@
+"""The repository's own rules."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+import prodlib
+import run
+
+ROOT = Path(__file__).resolve().parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+LAYERS = [
+    *["errors", "arrays", "model", "inputs", "fitting", "estimators"],
+    *["analysis", "simulation", "display", "ledger", "cli"],
+]
+
+
+def wrong_imports(package, code):
+    """Return what `code`, a module of `package`, imports against the direction of LAYERS."""
+    tree, wrong = ast.parse(code), []
+    lazy = {
+        node
+        for parent in ast.walk(tree)
+        if isinstance(parent, ast.FunctionDef)
+        or (isinstance(parent, ast.If) and ast.unparse(parent.test) == "TYPE_CHECKING")
+        for node in ast.walk(parent)
+    }
+    allowed = {*LAYERS[: LAYERS.index(package) + 1], "__version__"}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            start = f"{'.' * node.level}{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for name in (start + alias.name for alias in node.names):
+                top, layer, *_ = [*name.split("."), ""]
+                convenience = layer == "display" and node in lazy
+                if top in ("prodlib", "") and layer not in allowed and not convenience:
+                    wrong.append(name)
+    return wrong
+
+
+def test_imports_point_only_up_the_list():
+    wrong = {}
+    for path in (ROOT / "prodlib").rglob("*.py"):
+        package = path.relative_to(ROOT / "prodlib").parts[0].removesuffix(".py")
+        if not package.startswith("__"):
+            wrong[path.relative_to(ROOT)] = wrong_imports(package, path.read_text("utf-8"))
+    assert len(wrong) > len(LAYERS)
+    assert {path: names for path, names in wrong.items() if names} == {}
+
+
+@pytest.mark.parametrize(
+    ("code", "wrong"),
+    [
+        ("from prodlib.model.stock import Stock", False),
+        ("def plot():\n from prodlib.display.plots import plot", False),
+        ("from prodlib.display.plots import plot", True),
+        ("def f():\n from prodlib.analysis import bootstrap", True),
+        ("from prodlib import estimators", True),
+        ("import prodlib", True),
+        ("from ..cli import main", True),
+    ],
+)
+def test_a_wrong_import_is_noticed(code, wrong):
+    assert bool(wrong_imports("fitting", code)) == wrong
+
+
+def test_importing_prodlib_loads_no_plotting_or_optional_package():
+    code = "import sys, prodlib; prodlib.explore; prodlib.show; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"matplotlib", "ipywidgets", "IPython", "dask", "distributed"} & set(loaded)
+
+
+def test_conda_gets_the_environment_that_pip_does():
+    python, *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    oldest = ".".join(map(str, run.OLDEST))
+    assert (python, PROJECT["requires-python"]) == (f"python={oldest}", f">={oldest}")
+    assert sorted(conda) == sorted([*PROJECT["dependencies"], "pip"])
+    assert pip == {"pip": ["-e .[book]"]}
+
+
+def test_the_books_tools_are_pinned_and_the_librarys_ranges_are_open():
+    assert all("==" in tool for tool in PROJECT["optional-dependencies"]["book"])
+    assert not any(re.search("==|<|~=", name) for name in PROJECT["dependencies"])
+    assert {extra for extra, _ in run.COMMANDS.values()} <= set(PROJECT["optional-dependencies"])
+
+
+def test_the_citation_has_the_current_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert (citation["version"], citation["license"]) == (prodlib.__version__, PROJECT["license"])
+
+
+def test_run_py_needs_only_the_standard_library():
+    usage = subprocess.check_output([sys.executable, "-IS", ROOT / "run.py", "--help"], text=True)
+    assert all(command in usage for command in run.COMMANDS)
