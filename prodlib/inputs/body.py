@@ -12,7 +12,7 @@ import pandas as pd
 from prodlib.errors import InputError
 from prodlib.inputs import sources
 from prodlib.inputs.cells import Cell, Row, as_text, clean, is_missing, to_year
-from prodlib.inputs.headers import meaning
+from prodlib.inputs.headers import LABELS, meaning
 from prodlib.inputs.layout import Grid, count_numbers
 
 _SUM = r"(grand |gran |sub[- ]?)?total(s|es|e)?( g[eé]n[eé]ral| geral)?|totaux|totais"
@@ -201,7 +201,7 @@ def _totals(cells: pd.DataFrame) -> pd.Series:
     total = pd.Series(False, index=cells.index)
     for i, (header, column) in enumerate(cells.items()):
         role = meaning(str(header)).role
-        if i == 0 or role in ("year", "date", "vessel", "location"):
+        if i == 0 or role in LABELS:
             labels = [
                 cell
                 for cell in column.unique()

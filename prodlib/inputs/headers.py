@@ -32,6 +32,8 @@ _ROLES = {
     "location": "locations?|areas?|zones?|zonas?|grounds?|lugar|localidad|ubicacion|caladero"
     "|lieu|local|localizacao",
 }
+#: The roles that label a row, and are not quantities.
+LABELS = ("year", "date", "vessel", "location")
 _PATTERNS = {role: re.compile(rf"\b(?:{words})\b") for role, words in _ROLES.items()}
 _BRACKETS = r"[(\[]([^)\]]*)[)\]]"
 _FILLER = _words(

@@ -11,6 +11,7 @@ from prodlib.inputs.columns import (
     named_column,
     wishes,
 )
+from prodlib.inputs.headers import LABELS
 from prodlib.inputs.sources import File
 from prodlib.inputs.tables import Decimal, Table, open_table
 
@@ -67,9 +68,8 @@ def read_trips(
             chosen[name] = named_column(name, headers[0], [table]).header
     free = [Column(table, header) for header in table.headers if header not in chosen.values()]
     # "Vessel type" is no vessel, "Area swept" no location, and "Year built" not the trip's year.
-    labels = ("vessel", "location", "year")
     free = [
-        column for column in free if not (column.meaning.role in labels and column.meaning.name)
+        column for column in free if not (column.meaning.role in LABELS and column.meaning.name)
     ]
     for name, role in _ROLES.items():
         if name not in wanted and (column := guess_column(name, role, free)):

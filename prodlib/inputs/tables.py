@@ -20,7 +20,7 @@ from prodlib.inputs.cells import (
     to_number,
     to_year,
 )
-from prodlib.inputs.headers import fold, meaning
+from prodlib.inputs.headers import LABELS, fold, meaning
 from prodlib.inputs.layout import find_grid
 from prodlib.inputs.sources import File, Source, open_source
 
@@ -207,7 +207,8 @@ class Table:
             cells = self.cells[header].unique()
             texts = [cell for cell in cells if isinstance(cell, str) and not is_missing(cell)]
             fits = [mark for mark, form in NUMBER.items() if all(map(form.fullmatch, texts))]
-            if len(fits) == 1 and meaning(header).role != "date":
+            # The year 1998.0 and the area 27.4 say nothing about how quantities are written.
+            if len(fits) == 1 and meaning(header).role not in LABELS:
                 marks.add(fits[0])
         return marks
 
