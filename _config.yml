@@ -41,6 +41,8 @@ sphinx:
     nb_merge_streams: true
     nb_render_markdown_format: myst
     myst_heading_anchors: 3
+    # "#shrimp" names both a page and the label at its top; the label wins.
+    suppress_warnings: [myst.domains, myst.xref_ambiguous]
     autodoc_member_order: bysource
     autodoc_typehints: none
     autosummary_generate: false
