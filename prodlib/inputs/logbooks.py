@@ -90,6 +90,11 @@ def read_trips(
                 trips[label] = table.values(header)
             except InputError as error:  # a column that may never be used stops nothing
                 table.notes.append(f"Left out a column. {error}")
+                continue
+            if trips[label].dtype.kind == "O" and (
+                doubt := _spelt_twice(table, header, trips[label])
+            ):
+                table.notes.append(str(doubt))
     return table.frame(trips)
 
 
@@ -99,13 +104,16 @@ def _read(table: Table, name: str, header: str) -> pd.Series:
     if name == "year":
         return table.years(header)
     labels = table.text(header)
+    if error := _spelt_twice(table, header, labels):
+        raise error
+    return labels
+
+
+def _spelt_twice(table: Table, header: str, labels: pd.Series) -> InputError | None:
+    """Return an error if two labels differ only in case or a final full stop."""
     seen: dict[str, str] = {}
     for label in labels.dropna().unique():
         if (other := seen.setdefault(label.casefold().rstrip("."), label)) != label:
-            raise table.error(
-                header,
-                label,
-                f"is nearly the same as {other!r}. Spell them alike if they are one {name}, and "
-                "more differently if they are two.",
-            )
-    return labels
+            advice = "Spell them alike if they are one, and more differently if they are two."
+            return table.error(header, label, f"is nearly the same as {other!r}. {advice}")
+    return None

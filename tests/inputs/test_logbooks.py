@@ -72,6 +72,8 @@ def test_one_name_spelt_in_two_ways():
     assert read("vessel,cpue\nJosé,1\n Jose\u0301 ,2\n").vessel.tolist() == ["José", "José"]
     with pytest.raises(InputError, match="row 3.*'RAVEN' is nearly the same as 'Raven'"):
         read("vessel,cpue\nRaven,1\nRAVEN,2\n")
+    [note] = read("vessel,gear,cpue\nA,trawl,1\nB,Trawl,2\n").attrs["notes"]
+    assert "'Trawl' is nearly the same as 'trawl'" in note
 
 
 def test_a_missing_vessel_is_not_a_vessel_and_the_error_names_its_row():
