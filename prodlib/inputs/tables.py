@@ -168,14 +168,22 @@ class Table:
         possible = [mark for mark, misfit in misfits.items() if misfit is None]
         if not possible:
             raise self._not_numbers(header, texts, misfits)
-        doubtful = next((text for text in texts if "." in text or "," in text), None)
-        if len(possible) == 1 or doubtful is None:
+        marked = (text for text in texts if text[-4:-3] in (".", ","))
+        doubtful = next((t for t in marked if all(f.fullmatch(t) for f in NUMBER.values())), None)
+        if self.decimal or doubtful is None or (len(possible) == 1 and len(self._marks) < 2):
             return possible[0]
+        if len(self._marks) == 2:
+            raise self.error(
+                header,
+                doubtful,
+                "is in doubt, as the table has both decimal points and decimal commas. Use one "
+                "mark throughout, or name it with decimal=.",
+            )
         if len(self._marks) == 1:
             return next(iter(self._marks))
         # A file separated by commas has decimal points, unless 950 stands beside 1.234.
         hundreds = "." in doubtful and any(len(text) == 3 for text in texts)
-        if self.separator == "," and not self._marks and not hundreds:
+        if self.separator == "," and not hundreds:
             if "," in doubtful:
                 self.notes.append(
                     f"{self.name}: the commas in column {header!r} were taken to mark thousands."

@@ -122,6 +122,7 @@ def test_the_file_or_the_user_settles_the_decimal_mark(text, options, expected):
         ("year;a\n1998;1.234\n1999;2.000\n", r"row 2, column 'a': '1.234' could be 1.234 or 1234"),
         ("year\ta\n1998\t1,234\n1999\t950\n", "could be 1234 or 1.234"),
         ("year;area;a\n1998.0;27.4;1.234\n", "could be 1.234 or 1234"),
+        ("year;a;b\n1998;410.0;0,5\n1999;1.250;1\n", "'1.250' is in doubt"),
         ("year,a\n1998,950\n1999,1.234\n", "row 3.*could be"),
         ("year;a\n1998;1,5\n1999;2.5\n", "'1,5' does not agree with '2.5'"),
         ("year,a,b\n1998,950,4\n1999,1,234,5\n", "row 3: '1999,1,234,5' has 4 cells"),
