@@ -73,15 +73,16 @@ def _held_at(
     """
     problem = fit.problem
     theta = np.broadcast_to(starts, (len(starts), len(targets), starts.shape[-1]))
-    goal = np.tile(targets, len(starts))
     for width, tolerance in ((10 * slack, 1e-2), (slack, 1e-6)):
 
         def spring(values: Values, rows: IntArray, width: float = width) -> FloatArray:
-            return ((to_search(name, values[name]) - goal[rows]) / width)[..., None]
+            return ((to_search(name, values[name]) - targets[rows % len(targets)]) / width)[
+                ..., None
+            ]
 
         found = descend(problem, theta, extra=spring, tolerance=tolerance, iterations=60)
         best = (found.value + 1e6 * spurious(problem, found.theta)).argmin(0)
-        theta, goal = found.theta[best, np.arange(len(targets))][None], targets
+        theta = found.theta[best, np.arange(len(targets))][None]
     values = problem.evaluate(theta[0], problem.data)
     terms = problem.terms(values, problem.data)
     phi, _ = problem.weigh(terms, problem.data)
@@ -101,7 +102,7 @@ def profile(fit: Fit, name: str, *, level: float = 0.95) -> Profile:
     ----------
     fit : Fit
     name : str
-        Any estimate that is not fixed; also ``r`` or ``initial_depletion`` if the fit has a biomass.
+        Any estimate that is not fixed; also ``r`` or ``initial_depletion`` of a biomass fit.
     level : float
     """
     problem, curve = check_fit(fit, "profile").problem, fit.review.curvature
@@ -116,9 +117,12 @@ def profile(fit: Fit, name: str, *, level: float = 0.95) -> Profile:
 
     unit = float(np.clip(error, 1e-7, 0.3))
     offsets = np.r_[unit * np.arange(0.4, 3.3, 0.4), np.geomspace(4 * unit, np.log(REACH), 7)]
-    targets = centre + np.r_[-offsets, offsets]
+    targets = centre + np.r_[-offsets[::-1], offsets]
     starts = np.concatenate([restarts(fit), automatic_starts(problem)])
-    theta, points = _held_at(fit, name, targets, starts, unit / 20)
+    theta, _ = _held_at(fit, name, targets, starts, unit / 20)
+    # A valley that was found at one target may be the lowest at its neighbours too.
+    neighbours = np.clip(np.arange(len(targets)) + np.c_[[0, -1, 1, -3, 3]], 0, len(targets) - 1)
+    theta, points = _held_at(fit, name, targets, theta[neighbours], unit / 20)
     theta = np.concatenate([theta, fit.solution.theta[0]])
     points = np.vstack([points, [centre, fit.solution.value[0, 0], fit.criterion]])
 
@@ -131,7 +135,7 @@ def profile(fit: Fit, name: str, *, level: float = 0.95) -> Profile:
         edges = [(inside[0], inside[0] - 1), (inside[-1], inside[-1] + 1)]
         closed = [pair for pair in edges if 0 <= pair[1] < len(place)]
         if refining and closed:
-            targets = np.concatenate([np.linspace(*place[list(pair)], 6)[1:-1] for pair in closed])
+            targets = np.concatenate([np.linspace(place[i], place[j], 6)[1:-1] for i, j in closed])
             near = np.repeat(theta[np.transpose(closed)], 4, axis=1)
             more_theta, more = _held_at(fit, name, targets, near, unit / 20)
             theta, points = np.concatenate([theta, more_theta]), np.vstack([points, more])

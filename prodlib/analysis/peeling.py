@@ -121,7 +121,7 @@ def _warnings(fit: Fit, fits: dict[int, Fit]) -> tuple[str, ...]:
 def _at(fit: Fit, years: int) -> pd.Series:
     """Return what Mohn's ρ compares, after so many years."""
     v = fit.values
-    values = {name: v[name] for name in ("msy", "effort_msy") if name in v}
+    values: dict[str, Any] = {name: v[name] for name in ("msy", "effort_msy") if name in v}
     if "biomass" in v:
         b, f = v["biomass"][years], v["fishing_mortality"][years - 1]
         values |= {"biomass": b, "fishing_mortality": f}

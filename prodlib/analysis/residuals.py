@@ -49,7 +49,7 @@ class Diagnosis(Viewed):
 
 
 def _runs(e: FloatArray) -> dict[str, float]:
-    """Wald and Wolfowitz's test, two-sided, by the normal approximation corrected for continuity."""
+    """Wald and Wolfowitz's test, two-sided: the normal approximation, corrected for continuity."""
     signs = e[e != 0] > 0
     n, pairs = np.float64(len(signs)), 2 * signs.sum() * (~signs).sum()
     runs = 1 + np.count_nonzero(np.diff(signs))

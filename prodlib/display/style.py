@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -75,11 +76,10 @@ def tidy_ticks(ax: Axes, *, years: bool = False) -> None:
         is_year = years and axis is ax.xaxis
         bins = 5 if axis is ax.yaxis else 4
         axis.set_major_locator(MaxNLocator(bins, integer=is_year, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(
-            "{x:.0f}" if is_year else lambda x, _, axis=axis: _tick(x, axis.get_view_interval())
-        )
+        axis.set_major_formatter("{x:.0f}" if is_year else partial(_tick, axis))
 
 
-def _tick(value: float, limits: Any) -> str:
-    rounding_error = abs(value) < 1e-9 * abs(limits[1] - limits[0])
+def _tick(axis: Any, value: float, position: int) -> str:
+    low, high = axis.get_view_interval()
+    rounding_error = abs(value) < 1e-9 * abs(high - low)
     return format_number(0 if rounding_error else float(f"{value:.12g}"), 6)

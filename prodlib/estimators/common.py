@@ -34,7 +34,8 @@ def fixed_m(m: Any) -> dict[str, tuple[float, ...]]:
     values = list(m) if isinstance(m, tuple | list) or np.ndim(m) == 1 else [m]
     if not values:
         raise InputError("m has no values to choose from. Give some, such as m=(1, 2), or m=None.")
-    return {"m": tuple(dict.fromkeys(check_number("m", value, 0, 100) for value in values))}
+    checked = (check_number("m", value, 0, curves.LARGEST_M) for value in values)
+    return {"m": tuple(dict.fromkeys(checked))}
 
 
 def one_set(**arrays: Any) -> Values:

@@ -89,7 +89,9 @@ class Transition(Problem):
         b_inf = p["cpue_max"] / p["q"]
         r = curves.rate_factor(p["m"]) * p["msy"] / b_inf
         f = p["q"][..., None] * data["effort"]
-        path = dynamics.under_mortality(f, r, p["m"], p["initial_depletion"], self.subintervals)
+        path = dynamics.under_mortality(
+            f, r, p["m"], p["initial_depletion"], self.subintervals, nudged=self.nudged
+        )
         return p | common.state(path, b_inf) | {"predicted": path.catch * b_inf[..., None]}
 
     def quantities(self, p: Values, state: Values, data: Values) -> Values:

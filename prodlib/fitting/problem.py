@@ -64,6 +64,8 @@ class Problem(ABC):
     start: dict[str, float] | None = None
     #: Priors are widened to this relative SD, to let the search approach a very tight one.
     least_spread: float = 0.0
+    #: Set while only the predictions are wanted, at a point and its finite-difference neighbours.
+    nudged: bool = False
 
     title: ClassVar[str]
     #: The quantity that is observed: "catch" or "cpue".
@@ -110,10 +112,6 @@ class Problem(ABC):
     def concentrated(self) -> tuple[str, ...]:
         """Parameters that `predict` already has at their best, so the search can skip them."""
         return ()
-
-    def slopes(self, p: Values, data: Values) -> Values | None:
-        """Return ``predicted`` and its derivatives on the search's scale, if they are known."""
-        return None
 
     def doubts(self, values: Values, data: Values) -> Iterator[str]:
         """Yield the method's own warnings on the fit to one data set."""

@@ -210,7 +210,17 @@ class Fit:
     def to_dict(self) -> dict[str, Any]:
         """Return the fit in the types of strict JSON. An infinite or unknown number is None."""
         head = {"format_version": FORMAT_VERSION, "estimator": self.estimator.__name__}
-        names = "warnings options estimates standard_errors criterion mse dof rivals table".split()
+        names = [
+            "warnings",
+            "options",
+            "estimates",
+            "standard_errors",
+            "criterion",
+            "mse",
+            "dof",
+            "rivals",
+            "table",
+        ]
         extra = {} if self.catchability is None else {"catchability": self.catchability}
         return plain(head | {name: getattr(self, name) for name in names} | extra)
 

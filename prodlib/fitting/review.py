@@ -38,6 +38,7 @@ class Review:
 
 def rounded(value: float | FloatArray) -> str:
     """Write a number with three significant digits, for a sentence."""
+    value = float(value)
     return f"{float(f'{value:.3g}'):,.12g}" if 1e-3 <= abs(value) < 1e12 else f"{value:.3g}"
 
 

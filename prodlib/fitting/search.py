@@ -16,7 +16,7 @@ STEP = 1e-6
 #: A minimum whose Φ is within this of the best is inside the 95% likelihood interval.
 NEARLY_AS_GOOD = 3.84
 #: Observations evaluated at a time, so that the model's arrays stay in the processor's cache.
-BLOCK = 8000
+BLOCK = 4000
 
 #: Further terms in SDs, from the quantities and the row numbers of the points.
 Extra = Callable[[Values, IntArray], FloatArray]
@@ -56,18 +56,6 @@ def limits(problem: Problem) -> tuple[FloatArray, FloatArray]:
     return lower, upper
 
 
-def _values(problem: Problem, theta: FloatArray, columns: list[int], data: Values) -> Values:
-    """Return the predictions at `theta` and at its nudged copies, as cheaply as possible."""
-    p = problem.unpack(nudged(theta, columns))
-    slopes = problem.slopes({name: values[0] for name, values in p.items()}, data)
-    if slopes is None:
-        return p | problem.predict(p, data)
-    predicted = np.repeat(slopes["predicted"][None], len(columns) + 1, axis=0)
-    for layer, column in enumerate(columns, start=1):
-        predicted[layer] += STEP * slopes.get(problem.parameters[column], 0.0)
-    return p | slopes | {"predicted": predicted}
-
-
 def descend(
     problem: Problem,
     start: FloatArray,
@@ -85,13 +73,16 @@ def descend(
     columns = [i for i in problem.estimated if problem.parameters[i] not in skipped]
     lower, upper = (side[owner][:, columns] for side in limits(problem))
 
+    quick = replace(problem, nudged=True)
+
     def block(free: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         point, data = theta[rows], problem.take(owner[rows])
         point[:, columns] = free
         if problem.priors or extra:
             values = problem.evaluate(nudged(point, columns), data)
         else:
-            values = _values(problem, point, columns, data)
+            p = problem.unpack(nudged(point, columns))
+            values = p | quick.predict(p, data)
         if only_extra and extra:
             terms = extra(values, rows)
             return np.vecdot(terms[0], terms[0]), terms[0], differences(terms)
@@ -102,7 +93,7 @@ def descend(
         return value, terms[0] * weights, differences(terms) * weights[:, None]
 
     def objective(free: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        size = max(BLOCK // len(problem.year), 100)
+        size = max(BLOCK // len(problem.year), 20)
         if len(rows) <= size:
             return block(free, rows)
         parts = [block(free[i : i + size], rows[i : i + size]) for i in range(0, len(rows), size)]

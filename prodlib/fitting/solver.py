@@ -78,11 +78,12 @@ def minimise(
         free = ~((here <= lower[rows]) & (g > 0) | (here >= upper[rows]) & (g < 0))
         ridge = damping[rows, None] + 1e-14 * np.diagonal(h, axis1=1, axis2=2)
         system = h * (free[:, None] & free[..., None]) + ridge[..., None] * identity
-        step = np.linalg.solve(system, -(g * free)[..., None])[..., 0]
+        step = np.linalg.solve(system, -(g * free)[..., None])[..., 0].astype(float)
         done = ~(_gain(step, g, h) > tolerance)
         if done.any():
             converged[rows[done]] = True
-            rows, here, g, h, step = (array[~done] for array in (rows, here, g, h, step))
+            rows = rows[~done]
+            here, g, h, step = (array[~done] for array in (here, g, h, step))
         if not rows.size:
             break
 

@@ -26,8 +26,7 @@ class Curvature:
     def loadings(self, stack: FloatArray, root: FloatArray | None = None) -> FloatArray:
         """Return g′L (sets, parameters) for a quantity with gradient g: the delta method."""
         with np.errstate(invalid="ignore"):
-            gradient = differences(stack)
-            return np.vecdot(gradient[..., None], self.root if root is None else root, axis=1)
+            return (differences(stack)[:, None] @ (self.root if root is None else root))[:, 0]
 
     def standard_error(self, stack: FloatArray, root: FloatArray | None = None) -> FloatArray:
         """Return a quantity's standard error, which is infinite where the quantity is."""

@@ -160,7 +160,8 @@ def as_fishery(table: pd.DataFrame) -> Fishery:
     order = np.argsort(years)
     fishery = Fishery(years[order], {}, attrs)
     for name in (name for name in names if name != "year"):
-        values, text = (array[order] for array in _numbers(table[name]))
+        values, text = _numbers(table[name])
+        values, text = values[order], text[order]
         for bad, cause in ((text, "not a finite number"), (values < 0, "negative")):
             if bad.any():
                 cell = str(table[name].iloc[order[bad.argmax()]])[:40]

@@ -31,7 +31,7 @@ def load(name: str) -> pd.DataFrame:
 
 
 def printed(paper: str, table: str) -> pd.DataFrame:
-    """Return a table as a paper printed it, misprints included: ``printed("fox1971", "table4")``."""
+    """Return a paper's table as printed, misprints included: ``printed("fox1971", "table4")``."""
     root = DATA / "printed"
     check_choice("paper", paper, sorted(path.name for path in root.iterdir() if path.is_dir()))
     check_choice("table", table, sorted(path.stem for path in (root / paper).glob("*.csv")))

@@ -9,16 +9,15 @@ years on their last axis; parameters carry the leading (batch) axes alone.
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from prodlib.arrays import FloatArray
+from prodlib.arrays import FloatArray, Numbers
+from prodlib.model import means
 from prodlib.model.curves import from_linear, nonzero, production, to_linear
 
-#: Gauss-Legendre nodes for a year's mean biomass.
-NODES = 8
+#: The least u. That of an exhausted stock would overflow to −∞, and to NaN after that.
+EXHAUSTED = -1e300
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class History:
     fishing_mortality: FloatArray
     catch: FloatArray
 
-    def scaled(self, b_inf: ArrayLike) -> "History":
+    def scaled(self, b_inf: Numbers) -> "History":
         """Turn fractions of B∞ into biomass."""
         size = np.asarray(b_inf, dtype=float)[..., None]
         return History(
@@ -38,45 +37,15 @@ class History:
         )
 
 
-@cache
-def quadrature(subintervals: int | None) -> tuple[FloatArray, FloatArray]:
-    """Return the times within a year, and their weights, that give its mean biomass.
-
-    N `subintervals` give the trapezoid rule of Fox (1971, eq. 5). None gives Gauss-Legendre in
-    √t, which puts its nodes early in the year, where a change of effort moves the stock fastest.
-    """
-    if subintervals is None:
-        nodes, weights = np.polynomial.legendre.leggauss(NODES)
-        root = (nodes + 1) / 2
-        return root**2, weights * root
-    weights = np.full(subintervals + 1, 1 / subintervals)
-    weights[[0, -1]] /= 2
-    return np.linspace(0, 1, subintervals + 1), weights
-
-
-def advance(u: ArrayLike, f: ArrayLike, r: ArrayLike, m: ArrayLike, time: ArrayLike) -> FloatArray:
+@np.errstate(over="ignore")
+def advance(u: Numbers, f: Numbers, r: Numbers, m: Numbers, time: Numbers) -> FloatArray:
     """Return u after `time` years at a constant fishing mortality `f`."""
-    a = nonzero(r + np.subtract(1, m) * f)
-    with np.errstate(over="ignore"):
-        return np.exp(-a * time) * u + np.expm1(-a * time) * (f / a)
-
-
-def _mean(
-    u: FloatArray, f: FloatArray, r: FloatArray, m: FloatArray, subintervals: int | None = None
-) -> FloatArray:
-    """Return the mean depletion over a year that opens at `u`."""
     a = nonzero(r + (1 - m) * f)
-    if subintervals is None and (m == 2).all():  # Schaefer's model has a closed form.
-        return np.log1p(r * np.expm1(np.minimum(a, 700)) / (a * (1 - u))) / r + (
-            np.maximum(a - 700, 0) / r
-        )
-    times, weights = quadrature(subintervals)
-    distance = u + f / a
-    inside = u + np.expm1(np.multiply.outer(-times, a)) * distance
-    return np.tensordot(weights, from_linear(np.fmax(inside, -1e300), m), 1)
+    decay = np.expm1(-a * time)
+    return (1 + decay) * u + decay * (f / a)
 
 
-def _years_first(history: ArrayLike, *parameters: ArrayLike) -> list[FloatArray]:
+def _years_first(history: Numbers, *parameters: Numbers) -> list[FloatArray]:
     """Broadcast over the batch, with years first so that one year's values are contiguous."""
     yearly = np.asarray(history, dtype=float)
     batch = np.broadcast_shapes(yearly.shape[:-1], *(np.shape(value) for value in parameters))
@@ -89,89 +58,105 @@ def _history(x: FloatArray, mean: FloatArray, f: FloatArray) -> History:
     return History(*(np.moveaxis(values, 0, -1) for values in (x, mean, f, f * mean)))
 
 
-def accumulate(first: FloatArray, keep: FloatArray, add: FloatArray) -> FloatArray:
-    """Return y with y[0] = first and y[i + 1] = keep[i] y[i] + add[i]."""
-    y = np.empty((len(add) + 1, *add.shape[1:]))
-    y[0] = first
-    for year in range(len(add)):
-        y[year + 1] = keep[year] * y[year] + add[year]
-    return y
-
-
-def _openings(f: FloatArray, r: FloatArray, m: FloatArray, start: FloatArray) -> FloatArray:
-    """Return u at every year boundary."""
-    a = nonzero(r + (1 - m) * f)
-    u = accumulate(to_linear(start, m), np.exp(-a), np.expm1(-a) * (f / a))
-    return np.fmax(u, -1e300)  # An exhausted stock overflows to −∞, or to NaN after that.
+def _nearby(change: FloatArray, slope: FloatArray) -> FloatArray:
+    """Return a slope at the first point of a batch's first axis, times the move from that point."""
+    return slope * (change - change[:, :1])
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def under_mortality(
-    f: ArrayLike, r: ArrayLike, m: ArrayLike, start: ArrayLike, subintervals: int | None = None
+    f: Numbers,
+    r: Numbers,
+    m: Numbers,
+    start: Numbers,
+    subintervals: int | None = None,
+    *,
+    nudged: bool = False,
 ) -> History:
-    """Return the path from depletion `start` under yearly fishing mortalities `f`."""
+    """Return the path from depletion `start` under yearly fishing mortalities `f`.
+
+    `nudged` promises that along the batch's first axis every stock is very near the first, as in a
+    finite difference. The quadrature, which is most of the work, is then done for the first alone,
+    and the biomass at the year boundaries is left out.
+    """
     f, r, m, start = _years_first(f, r, m, start)
-    u = _openings(f, r, m, start)
-    return _history(from_linear(u, m), _mean(u[:-1], f, r, m, subintervals), f)
+    k = (1 - m)[None]
+    a = nonzero(r + k * f)
+    decay = np.expm1(-a)
+    keep, add = 1 + decay, decay * (f / a)
+    u = np.empty((len(f) + 1, *r.shape))
+    u[0] = to_linear(start, m)
+    for year in range(len(f)):
+        u[year + 1] = keep[year] * u[year] + add[year]
+    u = np.fmax(u, EXHAUSTED)
+    if not nudged:
+        mean = means.by_quadrature(u[:-1], f, a, k, subintervals).value
+        return _history(from_linear(u, m), mean, f)
+    inputs = u[:-1], f, a, k
+    first, *slopes = means.by_quadrature(*(v[:, :1] for v in inputs), subintervals)
+    mean = first + sum(map(_nearby, inputs, slopes))
+    return _history(np.empty((0, *r.shape)), mean, f)
 
 
 def _mortality_for(
-    catch: FloatArray, u: FloatArray, r: FloatArray, m: FloatArray, guess: FloatArray, max_f: float
+    catch: FloatArray, u: FloatArray, r: FloatArray, m: FloatArray, max_f: float, schaefer: bool
 ) -> tuple[FloatArray, FloatArray]:
     """Return the F that takes `catch` in a year, or `max_f` if none does, and the mean depletion.
 
-    The secant method is applied to catch / mean − F, which is nearly straight in F. It approaches
-    from below, so it finds the smaller root where there are two.
+    Newton's method is applied to catch / mean − F, which is nearly straight in F. It begins below
+    the F of the greatest catch, so it finds the smaller root where there are two.
     """
-    before = np.minimum(guess, max_f)
-    gap_before = catch / _mean(u, before, r, m) - before
-    f = np.fmin(before + gap_before, max_f)
-    result, mean_result = np.empty_like(f), np.empty_like(f)
-    left = np.arange(f.size)
+    x = 1 / (1 - u) if schaefer else from_linear(u, m)
+    result, mean_result, left = np.empty_like(x), np.empty_like(x), np.arange(x.size)
+    f = np.fmin(catch / x, min(1, max_f))
     for _ in range(40):
-        mean = _mean(u, f, r, m)
-        result[left], mean_result[left] = f, mean
-        gap = catch / mean - f
-        moving = (np.abs(gap) > 1e-13 * f) & ((f < max_f) | (gap < 0))
+        if schaefer:
+            mean, slope = means.schaefer(x, f, r)
+        else:
+            mean, _, by_f, by_a, _ = means.by_quadrature(u, f, r + (1 - m) * f, 1 - m)
+            slope = by_f + (1 - m) * by_a
+        needed = catch / mean
+        # Where more F would take no more catch, the step is endless and ends at max_f.
+        step = (needed - f) / np.fmax(1 + needed * slope / mean, 1e-9)
+        after = np.fmin(np.maximum(f + step, 0), max_f)
+        step, f = after - f, after
+        result[left], mean_result[left] = f, mean + slope * step
+        moving = np.abs(step) > 1e-6
         count = np.count_nonzero(moving)
         if not count:
             break
-        slope = (gap - gap_before) / (f - before)
-        after = np.where(slope < 0, np.fmin(np.maximum(f - gap / slope, 0), max_f), max_f)
-        before, gap_before, f = f, gap, after
-        if count < moving.size:
-            catch, u, r, m, before, gap_before, f, left = (
-                values[moving] for values in (catch, u, r, m, before, gap_before, f, left)
-            )
+        if 4 * count < moving.size:
+            left = left[moving]
+            catch, x, u, r, m, f = (values[moving] for values in (catch, x, u, r, m, f))
     return result, mean_result
 
 
 @np.errstate(over="ignore", invalid="ignore", divide="ignore")
 def under_catch(
-    catch: ArrayLike, r: ArrayLike, m: ArrayLike, start: ArrayLike, max_f: float = 8.0
+    catch: Numbers, r: Numbers, m: Numbers, start: Numbers, max_f: float = 8.0
 ) -> History:
     """Return the path under yearly catches, each taken at a constant F (Prager 1994).
 
     F stops at `max_f`, so the history's catch falls short of one that the stock cannot yield.
     """
     catch, r, m, start = _years_first(catch, r, m, start)
-    shape = catch.shape
+    shape, schaefer = catch.shape, bool((m == 2).all() and (r < 700).all())
     catch, r, m = catch.reshape(len(catch), -1), r.ravel(), m.ravel()
     u, f, mean = np.empty((len(catch) + 1, r.size)), np.empty_like(catch), np.empty_like(catch)
     u[0] = to_linear(start.ravel(), m)
     for year, taken in enumerate(catch):
-        f[year], mean[year] = _mortality_for(taken, u[year], r, m, np.zeros_like(r), max_f)
-        u[year + 1] = np.fmax(advance(u[year], f[year], r, m, 1.0), -1e300)
+        f[year], mean[year] = _mortality_for(taken, u[year], r, m, max_f, schaefer)
+        u[year + 1] = np.fmax(advance(u[year], f[year], r, m, 1.0), EXHAUSTED)
     x = from_linear(u, m).reshape(-1, *shape[1:])
     return _history(x, mean.reshape(shape), f.reshape(shape))
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def annual_steps(
-    removal: ArrayLike,
-    r: ArrayLike,
-    m: ArrayLike,
-    start: ArrayLike,
+    removal: Numbers,
+    r: Numbers,
+    m: Numbers,
+    start: Numbers,
     max_f: float = 8.0,
     *,
     as_rate: bool = False,

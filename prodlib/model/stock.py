@@ -40,7 +40,7 @@ class Stock:
     b_inf : float
         Unfished biomass.
     m : float
-        Fox's exponent, 0 or more: 2 is Schaefer's model and 1 is Gompertz's.
+        Fox's exponent, from 0 to 50: 2 is Schaefer's model and 1 is Gompertz's.
     q : float
         Catchability: the fishing mortality that one unit of effort causes.
     b0 : float, optional
@@ -57,6 +57,7 @@ class Stock:
         for name, given in asdict(self).items():
             value = self.b_inf if name == "b0" and given is None else given
             object.__setattr__(self, name, check_number(name, value, strict=name != "m"))
+        check_number("m", self.m, 0, curves.LARGEST_M)
 
     @classmethod
     def from_notation(cls, paper: Paper, **parameters: float) -> "Stock":

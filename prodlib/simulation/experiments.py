@@ -105,7 +105,16 @@ class MonteCarlo:
     def _view(self) -> Any:
         from prodlib.display.tables import show
 
-        columns = "truth median bias spread coverage degenerate fitted failed".split()
+        columns = [
+            "truth",
+            "median",
+            "bias",
+            "spread",
+            "coverage",
+            "degenerate",
+            "fitted",
+            "failed",
+        ]
         return show(self.summary[columns].dropna(axis=1, how="all"), 3)
 
     def __repr__(self) -> str:
@@ -239,7 +248,18 @@ def monte_carlo(
     if fits.failed.all():
         raise InputError(f"Every replicate failed. The first: {fits.message[0]}")
     if isinstance(truth, Stock):
-        names = "msy b_inf m q b0 b_msy f_msy effort_msy cpue_msy cpue_max".split()
+        names = [
+            "msy",
+            "b_inf",
+            "m",
+            "q",
+            "b0",
+            "b_msy",
+            "f_msy",
+            "effort_msy",
+            "cpue_msy",
+            "cpue_max",
+        ]
         truth = {name: getattr(truth, name) for name in names if name in standard_errors}
     true = {} if truth is None else {name: float(value) for name, value in truth.items()}
     for name in (name for name in true if name not in standard_errors):

@@ -80,7 +80,7 @@ def simulate(
         ):
             u = dynamics.advance(curves.to_linear(openings[-1], stock.m), mortality, r, stock.m, 1)
             openings.append(float(curves.from_linear(u, stock.m) * np.exp(shock)))
-        path = dynamics.under_mortality(f[:, None], r, stock.m, openings)
+        path = dynamics.under_mortality(f[:, None], r, stock.m, np.array(openings))
         biomass, catch = np.array(openings), path.catch[:, 0]
     else:
         path = dynamics.under_mortality(f, stock.r, stock.m, start)

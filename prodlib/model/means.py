@@ -1,0 +1,82 @@
+"""A year's mean depletion at constant fishing mortality, and how it responds to its inputs.
+
+With k = 1 − m and a = r + k F, a year that opens at u is at u e^(−at) + (F/a)(e^(−at) − 1) after a
+time t. The mean of the depletion over the year has a closed form only for special m.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from prodlib.arrays import FloatArray
+
+#: Gauss-Legendre nodes: the mean is right to 2 in 10⁵ for m up to 8, r up to 6 and F up to 3.
+NODES = 8
+
+
+class Mean(NamedTuple):
+    """The mean depletion, and its partial derivatives by u, F, a and k."""
+
+    value: FloatArray
+    by_u: FloatArray
+    by_f: FloatArray
+    by_a: FloatArray
+    by_k: FloatArray
+
+
+@cache
+def quadrature(subintervals: int | None) -> tuple[FloatArray, FloatArray]:
+    """Return the times within a year, and their weights, that give its mean biomass.
+
+    N `subintervals` give the trapezoid rule of Fox (1971, eq. 5). None gives Gauss-Legendre in
+    √t, which puts its nodes early in the year, where a change of effort moves the stock fastest.
+    """
+    if subintervals is None:
+        nodes, weights = np.polynomial.legendre.leggauss(NODES)
+        root = (nodes + 1) / 2
+        return root**2, weights * root
+    weights = np.full(subintervals + 1, 1 / subintervals)
+    weights[[0, -1]] /= 2
+    return np.linspace(0, 1, subintervals + 1), weights
+
+
+def _off_zero(value: FloatArray) -> FloatArray:
+    # The derivatives divide a difference by a and by k. This costs the mean itself 1 in 10⁹.
+    return np.where(np.abs(value) < 1e-9, 1e-9, value)
+
+
+def by_quadrature(
+    u: FloatArray, f: FloatArray, a: FloatArray, k: FloatArray, subintervals: int | None = None
+) -> Mean:
+    """Return the mean for any m. The arrays over the nodes are large, so they are reused."""
+    times, weights = quadrature(subintervals)
+    a, k = _off_zero(a), _off_zero(k)
+
+    def total(values: FloatArray, weights: FloatArray = weights) -> FloatArray:
+        return (weights @ values.reshape(len(times), -1)).reshape(a.shape)
+
+    decay = np.expm1(np.multiply.outer(-times, a))
+    power = decay * (k * (u + f / a))  # x^k − 1
+    power += k * u
+    np.clip(power, -1 + 1e-16, 1e300, out=power)
+    log_x = np.log1p(power)
+    log_x /= k
+    x = np.exp(log_x)
+    log_x *= x
+    power += 1
+    slope = np.divide(x, power, out=power)  # dx/du
+    decay *= slope
+    by_u, by_f = total(slope) + total(decay), total(decay) / a
+    late = total(slope, weights * times) + total(decay, weights * times)
+    by_a = -u * late - f * (late + by_f) / a
+    return Mean(total(x), by_u, by_f, by_a, (u * by_u + f * by_f - total(log_x)) / k)
+
+
+def schaefer(x: FloatArray, f: FloatArray, r: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the exact mean at m = 2 from opening depletion `x`, and its derivative by F."""
+    a = r - f + 1e-100
+    grown = np.expm1(a)
+    ratio = grown / a
+    inside = r * x * ratio
+    return np.log1p(inside) / r, x * (ratio - grown - 1) / (a * (1 + inside))
