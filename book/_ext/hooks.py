@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 import chapters
 import handouts
@@ -34,7 +34,7 @@ def add_buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     if not repository["url"]:
         return
     name = urlsplit(repository["url"]).path.strip("/").removesuffix(".git")
-    notebook = quote(f"lab/tree/{page}.md?factory=Jupytext+Notebook")
+    notebook = f"lab/tree/{page}.md"
     links = {
         "Binder": f"https://mybinder.org/v2/gh/{name}/{repository['branch']}?urlpath={notebook}",
         "Colab": f"https://colab.research.google.com/github/{name}"

@@ -5,8 +5,13 @@ addEventListener("load", async () => {
     sidebar.setAttribute("role", "navigation");
     sidebar.setAttribute("aria-label", "Book");
   }
-  for (const hint of all(".theme-switch, .search-button__kbd-shortcut")) {
-    hint.setAttribute("aria-hidden", "true");
+  // These names differ from the words that are shown, which defeats voice control.
+  for (const named of all(".search-button-field, details > summary")) {
+    named.removeAttribute("aria-label");
+  }
+  for (const title of all(".theme-switch title")) title.remove();
+  for (const heading of all("article th")) {
+    if (!heading.textContent.trim()) heading.replaceWith(document.createElement("td"));
   }
   await window.MathJax?.startup?.promise;
   // A box that scrolls must take the focus, or the arrow keys cannot move it.

@@ -20,10 +20,14 @@
     "no caption": all(".cell_output img")
       .filter((image) => !image.closest("figure")?.querySelector(".caption-text"))
       .map(excerpt),
+    // The theme hides what overflows the text, so the page's own width does not tell.
+    "too wide": [...document.querySelectorAll("html, .bd-article-container, article")]
+      .filter((box) => box.scrollWidth > box.clientWidth + 1)
+      .map((box) => `${box.tagName} holds ${box.scrollWidth} px in ${box.clientWidth}`),
     "broken image": all("img").filter((image) => !image.naturalWidth).map(excerpt),
     "raw markup": find(
       "article > section",
-      "pre, code, .sig",
+      "pre, code, .sig, .field-list strong",
       /.{0,20}(\*\*\w|`|:::|\$\$|\$\\|\]\(|\{(eq|ref|numref|doc)\}|\\[a-z]{3,}|\|-{3}|<\/?(div|span|td|br)\b).{0,20}/g,
     ),
     "long decimal": find(".cell_output", "figcaption", /\d*\.0*[1-9]\d{6,}/g),

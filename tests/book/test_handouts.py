@@ -91,9 +91,7 @@ def test_an_address_brings_the_buttons_and_the_links(project):
     site = project.root / "_build/html"
     page = BeautifulSoup((site / "book/sample.html").read_text("utf-8"), "html.parser")
     links = {link.get_text(strip=True): link["href"] for link in page.select("a.dropdown-item")}
-    assert links["Binder"].endswith(
-        "/v2/gh/OWNER/NAME/main?urlpath=lab/tree/book/sample.md%3Ffactory%3DJupytext%2BNotebook"
-    )
+    assert links["Binder"].endswith("/v2/gh/OWNER/NAME/main?urlpath=lab/tree/book/sample.md")
     start, _, file = links["Colab"].partition("/blob/gh-pages/")
     assert start.endswith("/github/OWNER/NAME")
     assert "git+https://github.com/OWNER/NAME@main" in text(nbformat.read(site / file, 4))

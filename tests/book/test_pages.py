@@ -104,7 +104,7 @@ def test_each_control_changes_its_figure(page, tab):
 def test_from_a_folder_on_a_phone_it_fits_and_the_menu_opens(page, site, visit):
     tab = visit(site / f"{page}.html", width=390, dark=True)
     tab.evaluate(UNFOLD)
-    assert tab.evaluate("document.documentElement.scrollWidth") <= 390
+    assert tab.evaluate(AUDIT)["too wide"] == []
     menu = tab.locator(".bd-docs-nav a").first
     expect(menu).not_to_be_in_viewport()
     tab.locator(".primary-toggle:visible").click()
@@ -140,7 +140,7 @@ def test_these_checks_find_the_faults_of_a_bad_page(new_project, visit):
     project = new_project()
     prose = """$\\nonsense$ and **unclosed. <a href="#nowhere">A link</a>.
 <script src="absent.js"></script><script>nonsense()</script>
-<img src="absent.png" alt="An image that is not there.">"""
+<hr style="width: 2000px"><img src="absent.png" alt="An image that is not there.">"""
     project.chapter("bad", "1 / 3", "object()", "import prodlib\nprodlib.figure()[0]", prose=prose)
     assert project.make("book", "bad").returncode == 0
     site = project.root / "_build/preview/html"
