@@ -1,0 +1,41 @@
+"""The catches, efforts or fishing mortalities that a projection is asked to try."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from prodlib.arrays import FloatArray
+from prodlib.errors import InputError, check_number
+
+
+def _by_year(name: str, plan: Any, years: range) -> FloatArray:
+    """Return a constant, or a schedule in which each value holds until the next, year by year."""
+    if not isinstance(plan, Mapping | pd.Series):
+        return np.full(len(years), check_number(name, plan))
+    keys = list(plan.keys())
+    if years[0] not in keys or len(set(keys)) < len(keys) or any(k not in years for k in keys):
+        raise InputError(
+            f"{name}: a schedule must begin in {years[0]}, name each year once and go no further "
+            f"than {years[-1]}, but this one has {keys[:12]}. Correct it, or raise years=. For "
+            "several constant levels, give a list."
+        )
+    values = {int(year): check_number(f"{name}, {year}", value) for year, value in plan.items()}
+    return pd.Series(values).reindex(years).ffill().to_numpy()
+
+
+def scenarios(name: str, given: Any, years: range) -> pd.DataFrame:
+    """Return `project`'s argument `name` with a row for each scenario and a column a year."""
+    if isinstance(given, Mapping | pd.Series | pd.DataFrame):
+        keys = list(given.keys())
+        named = isinstance(given, pd.DataFrame) or all(isinstance(key, str) for key in keys)
+        plans = list(given.items()) if named else [("schedule", given)]
+    else:
+        given = given.tolist() if isinstance(given, np.ndarray) else given
+        levels = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        plans = [(level, level) for level in dict.fromkeys(check_number(name, x) for x in levels)]
+    if not plans or len(dict(plans)) < len(plans):
+        raise InputError(f"{name} is empty or repeats a name. Give levels, as in [10, 15, 20].")
+    rows = [_by_year(name, plan, years) for _, plan in plans]
+    return pd.DataFrame(rows, pd.Index(list(dict(plans)), name=name), pd.Index(years, name="year"))

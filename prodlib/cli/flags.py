@@ -1,0 +1,168 @@
+"""The command's flags. Each is stored under the name of the library's keyword."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from prodlib import __version__
+from prodlib.errors import InputError
+from prodlib.estimators.equilibrium import fit_equilibrium
+from prodlib.estimators.index import fit_index
+from prodlib.estimators.transition import fit_transition
+from prodlib.estimators.yield_curve import fit_yield_curve
+from prodlib.fitting.error_models import ERRORS
+from prodlib.fitting.result import Fit
+
+METHODS: dict[str, Callable[..., Fit]] = {
+    "index": fit_index,
+    "transition": fit_transition,
+    "equilibrium": fit_equilibrium,
+    "yield-curve": fit_yield_curve,
+}
+
+
+def number(text: str) -> float:
+    """Read a number. A comma is refused, since it has three meanings."""
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number. Use a decimal point and no commas, and put files first."
+        ) from None
+
+
+def _or_estimate(text: str) -> float | None:
+    return None if text == "estimate" else number(text)
+
+
+class _Once(argparse.Action):
+    """Store a value, refusing a second that would silently replace it."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: str | None = None) -> None:
+        if hasattr(namespace, self.dest):
+            raise argparse.ArgumentError(self, "it is given twice. Keep one.")
+        setattr(namespace, self.dest, values)
+
+
+class _Named(argparse.Action):
+    """Gather ``NAME NUMBER...`` into a dict. `const` is added after the numbers."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: str | None = None) -> None:
+        name, *texts = values
+        named = vars(namespace).setdefault(self.dest, {})
+        if name in named:
+            raise argparse.ArgumentError(self, f"{name} is given twice. Keep one.")
+        try:
+            numbers = (*map(number, texts), *(self.const or ()))
+        except argparse.ArgumentTypeError as error:
+            raise argparse.ArgumentError(self, str(error)) from None
+        named[name] = numbers if numbers[1:] else numbers[0]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message.rstrip('.')}. See 'prodlib assess --help'.")
+
+
+def _flag(text: str, words: str = "", **more: Any) -> dict[str, Any]:
+    return {"help": text, "action": _Once} | ({"metavar": words} if words else {}) | more
+
+
+def _named(dest: str, words: str, text: str, **more: Any) -> dict[str, Any]:
+    names = ("NAME", *words.split())
+    return _flag(text, dest=dest, action=_Named, nargs=len(names), metavar=names) | more
+
+
+def _levels(text: str) -> dict[str, Any]:
+    return _flag(text, "LEVEL", action="extend", nargs="+", type=number)
+
+
+GROUPS: dict[str, dict[str, dict[str, Any]]] = {
+    "output": {
+        "--json": _flag("print the fit as JSON, in place of the summary", action="store_true"),
+        "--report": _flag("also write a self-contained web page", "OUT.html"),
+    },
+    "reading": {
+        "--column": _named(
+            "columns", "HEADER", "say which column holds NAME, or 'none'", action="append"
+        ),
+        "--sheet": _flag("a workbook's sheet; repeat it to join several", "NAME", action="append"),
+        "--decimal": _flag("the decimal mark: . or ,", "MARK", choices=[".", ","]),
+        "--encoding": _flag("the text's encoding, such as cp1251", "NAME"),
+    },
+    "method": {
+        "--method": _flag("how to fit (default: index)", choices=list(METHODS)),
+    },
+    "model": {
+        "--m": _flag(
+            "the shape: 2 is Schaefer, 1 is Fox, or 'estimate'; repeat it to take the best",
+            "M",
+            action="append",
+            type=_or_estimate,
+        ),
+        "--error": _flag("the error model", choices=ERRORS),
+        "--ar1": _flag("allow for correlated errors", choices=["ml", "conditional", "gls"]),
+        "--prior": _named("priors", "MEAN SD", "a normal prior"),
+        "--log-prior": _named("priors", "MEDIAN SD_OF_LOG", "a lognormal prior", const=["log"]),
+        "--start": _named("start", "VALUE", "search locally, from this value"),
+        "--initial-depletion": _flag("b0 / b_inf, or 'estimate'", "X", type=_or_estimate),
+        "--dynamics": _flag("as in ASPIC, or as in MQMF", choices=["continuous", "annual"]),
+        "--loss": _flag("what to minimise", choices=["squares", "absolute"]),
+        "--weight": _named("weights", "WEIGHT", "an index's weight; 0 leaves it out"),
+        "--bound": _named("bounds", "LOW HIGH", "limits on an estimate"),
+        "--fix": _named("fixed", "VALUE", "hold msy or b_inf at a value"),
+        "--max-f": _flag("the highest fishing mortality", "F", type=number),
+        "--subintervals": _flag("Fox's N, for the trapezoid rule", "N", type=int),
+        "--constrained": _flag("estimate only msy, q and m", action="store_true"),
+        "--window": _flag("the years over which effort is averaged", "YEARS", type=int),
+        "--averaging": _flag("how it is averaged", choices=["weighted", "plain", "none"]),
+        "--effort-before": _flag("the steady effort before the data", "EFFORT", type=number),
+    },
+    "search": {
+        "--global": _flag("do not start from an ASPIC file's guesses", action="store_true"),
+    },
+    "uncertainty and advice": {
+        "--replicates": _flag(
+            "bootstrap refits; 0 for none (default: 1000 if needed)", "N", type=int
+        ),
+        "--seed": _flag("of the bootstrap (default: 0)", "N", type=int),
+        "--catch": _levels("project these yearly catches"),
+        "--effort": _levels("project these efforts"),
+        "--f": _levels("project these fishing mortalities"),
+        "--years": _flag("years to project (default: 10)", "N", type=int),
+        "--peels": _flag(
+            "years left out in the report's retrospective (default: 5)", "N", type=int
+        ),
+    },
+}
+
+
+def _keywords(*groups: str) -> dict[str, str]:
+    flags = [(flag, options) for group in groups for flag, options in GROUPS[group].items()]
+    return {options.get("dest", flag[2:].replace("-", "_")): flag for flag, options in flags[::-1]}
+
+
+#: The flag of each keyword, and of each keyword that is an estimator's.
+FLAGS, MODEL_FLAGS = _keywords(*GROUPS), _keywords("model")
+
+
+def parser() -> argparse.ArgumentParser:
+    """Return the parser. A flag that is not given is absent from its result."""
+    top = _Parser(prog="prodlib", description="Surplus-production models for fisheries.")
+    top.add_argument("--version", action="version", version=f"prodlib {__version__}")
+    assess = top.add_subparsers(dest="command", required=True).add_parser(
+        "assess",
+        help="fit a model to your own files",
+        usage="prodlib assess FILE... [flags]",
+        description="Fit a surplus-production model to yearly catches and an index or effort.",
+        epilog="A flag overrides an ASPIC file's setting, and the file overrides the default.",
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    files = "CSV, text, xlsx or ASPIC .inp; several are joined by year"
+    assess.add_argument("files", nargs="+", metavar="FILE", help=files)
+    for title, flags in GROUPS.items():
+        group = assess.add_argument_group(title)
+        for flag, options in flags.items():
+            group.add_argument(flag, **options)
+    return top

@@ -1,0 +1,138 @@
+"""The parts of a self-contained web page, in which text stays text, and its safe writing."""
+
+from __future__ import annotations
+
+import base64
+import io
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from prodlib.display.tables import show
+from prodlib.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 56rem;
+  margin: 0 auto; padding: 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.6rem; line-height: 1.25 }
+h2 { border-bottom: 1px solid #ccc; margin-top: 2.2rem }
+nav { display: flex; flex-wrap: wrap; gap: 0.4rem 1.1rem }
+a { color: #00609a }
+table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums;
+  overflow-wrap: normal }
+th, td { padding: 0.25rem 0.55rem; border-bottom: 1px solid #ddd }
+.prodlib-table { margin: 0.6rem 0 1.2rem }
+.figures { display: grid; gap: 0 1.5rem;
+  grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)) }
+figure { margin: 0.8rem 0; max-width: 36rem; break-inside: avoid }
+img { width: 100% }
+figcaption, footer, .omitted { color: #555; font-size: 0.9rem }
+.warning { border-left: 4px solid #D55E00; background: #fdf3ec; padding: 0.4rem 0.7rem }
+summary { cursor: pointer; padding: 0.4rem 0; color: #00609a }
+footer { margin-top: 2.5rem }
+"""
+
+
+def paragraph(text: str, kind: str = "") -> str:
+    """Return a paragraph, of the class `kind`."""
+    return f'<p class="{kind}">{escape(text)}</p>' if kind else f"<p>{escape(text)}</p>"
+
+
+def cautions(warnings: Iterable[str]) -> str:
+    """Return warnings, marked so as to be seen."""
+    return "".join(paragraph(f"Warning: {text}", "warning") for text in warnings)
+
+
+def table(caption: str, frame: pd.DataFrame, *, folded: bool = False) -> str:
+    """Return a table under its caption, on which the reader clicks if it is `folded`."""
+    cells = show(frame)._repr_html_()
+    if folded:
+        return f"<details><summary>{escape(caption)}</summary>{cells}</details>"
+    return paragraph(caption) + cells
+
+
+def picture(fig: Figure, caption: str, size: tuple[float, float] = (4.4, 3.2)) -> str:
+    """Return a figure at a `size`, in inches, whose lettering a phone can show.
+
+    It is an SVG inside an image, so it is inert, and the browser supplies any alphabet.
+    """
+    from matplotlib import rc_context
+
+    fig.set_size_inches(size)
+    file = io.StringIO()
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "prodlib"}
+    with rc_context(settings):
+        fig.savefig(file, format="svg", bbox_inches="tight", metadata={"Date": None})
+    drawing = _NOT_XML.sub("", file.getvalue())
+    source = f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}"
+    text = escape(caption)
+    return f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>'
+
+
+def side_by_side(*pictures: str) -> str:
+    """Return figures two across, or one across on a phone."""
+    return f'<div class="figures">{"".join(pictures)}</div>'
+
+
+def page(title: str, opening: str, sections: dict[str, str], footer: str) -> str:
+    """Return a whole page. `opening` and the sections' bodies are HTML; the rest is text."""
+    ids = {name: escape(name.lower().replace(" ", "-")) for name in sections}
+    links = "".join(f'<a href="#{ids[name]}">{escape(name)}</a>' for name in sections)
+    body = "\n".join(
+        f'<section id="{ids[name]}"><h2>{escape(name)}</h2>{html}</section>'
+        for name, html in sections.items()
+    )
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        '<meta http-equiv="Content-Security-Policy" '
+        "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">"
+        f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
+        f"<body><main><h1>{escape(title)}</h1>{opening}<nav>{links}</nav>\n{body}</main>"
+        f"<footer>{escape(footer)}</footer></body></html>\n"
+    )
+
+
+def destination(path: str | os.PathLike[str]) -> Path:
+    """Return the file that `path` leads to, refusing any that a page should not replace."""
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    if target.suffix.lower() not in (".html", ".htm"):
+        problem = f"{target.name} is not an HTML file. Give a name that ends in .html."
+    elif not os.path.isdir(target.parent):
+        problem = "its folder does not exist. Make the folder, or choose another."
+    elif os.path.exists(target) and not (target.is_file() and os.access(target, os.W_OK)):
+        problem = "it is a folder, or is protected. Choose another name."
+    else:
+        return target
+    raise InputError(f"Cannot write the report to {path}: {problem}")
+
+
+def save(html: str, target: Path) -> None:
+    """Write a page beside `target` and then rename it, so that a failure leaves the old one."""
+    draft = target.with_name(f".prodlib-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8", errors="replace") as file:
+            file.write(html)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write the report to {target}: {error.strerror}. Choose another place."
+        ) from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()

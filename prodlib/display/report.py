@@ -1,0 +1,230 @@
+"""An assessment as one web page."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from prodlib import __version__
+from prodlib.analysis.likelihood import profile
+from prodlib.analysis.peeling import hindcast, retrospective
+from prodlib.analysis.projection import Projection, project
+from prodlib.analysis.resampling import Bootstrap
+from prodlib.analysis.residuals import diagnose
+from prodlib.analysis.status import kobe
+from prodlib.analysis.views import Viewed, check_fit
+from prodlib.display import page
+from prodlib.display.advice import percent, strategy_table
+from prodlib.display.fits import LEGEND, plot_equilibrium, plot_series
+from prodlib.display.page import cautions, paragraph, picture, side_by_side, table
+from prodlib.display.style import figure
+from prodlib.display.summary import MEANINGS, fit_html
+from prodlib.display.tables import format_number
+from prodlib.errors import InputError, check_count
+from prodlib.fitting.result import Fit, plain
+
+Source = Fit | Bootstrap
+
+
+def usual_catches(fit: Fit) -> list[float]:
+    """Return 0, 50%, 75%, 100% and 125% of the last catch above 0, and MSY, to three digits."""
+    last = fit.data.catch[fit.data.catch > 0].iloc[-1]
+    levels = [*(share * last for share in (0, 0.5, 0.75, 1, 1.25)), fit.estimates["msy"]]
+    return sorted({float(f"{level:.3g}") for level in levels})
+
+
+def headline(source: Source) -> str:
+    """Return the answer in a sentence or two."""
+    fit = source.fit if isinstance(source, Bootstrap) else source
+    unit = fit.data.attrs.get("catch_unit")
+
+    def number(name: str) -> str:
+        text = format_number(fit.estimates[name], 3)
+        if not isinstance(source, Bootstrap):
+            return text
+        lower, upper = (format_number(end, 3) for end in source.interval().loc[name])
+        return text if lower == upper else f"{text} (95% interval {lower} to {upper})"
+
+    text = f"MSY is {number('msy')}{f', in units of {unit}' if unit else ''}."
+    if fit.estimates["m"] == 0:
+        return text
+    if "b_over_b_msy" not in fit.estimates:
+        return f"{text} The effort that gives it is {number('effort_msy')}."
+    return (
+        f"{text} At the end of {fit.data.year.iloc[-1]}, B ÷ Bmsy was {number('b_over_b_msy')}. "
+        f"In that year, F ÷ Fmsy was {number('f_over_f_msy')}."
+    )
+
+
+def _or_reason(name: str, part: Callable[[], str]) -> str:
+    try:
+        return part()
+    except InputError as reason:
+        return paragraph(f"No {name}. {reason}", "omitted")
+
+
+def _further(result: Viewed, known: Source) -> str:
+    """Return the warnings that the page has not yet given."""
+    return cautions(text for text in result.warnings if text not in known.warnings)
+
+
+def _data(fit: Fit, notes: Iterable[str]) -> str:
+    attrs = fit.data.attrs
+    said = [attrs.get(name) for name in ("title", "description", "source")]
+    said += [f"These data are {attrs['kind']}."] if "kind" in attrs else []
+    lines = "".join(paragraph(str(text)) for text in [*said, *notes] if text)
+    years = f"{len(fit.data)} years, {fit.data.year.iloc[0]}–{fit.data.year.iloc[-1]}"
+    return lines + table(f"The table as it was read: {years}", fit.data.map(_in_full), folded=True)
+
+
+def _in_full(value: float) -> str:
+    return "" if pd.isna(value) else f"{value:.10g}"
+
+
+def _fit(fit: Fit) -> str:
+    by_effort = "effort" in fit.table
+    panels = {
+        "Catch by year.": partial(plot_series, quantity="catch"),
+        "Observed and fitted abundance index.": plot_series,
+        f"Equilibrium yield against {'effort' if by_effort else 'biomass'}.": plot_equilibrium,
+    }
+    pictures = []
+    for caption, draw in panels.items():
+        fig, ax = figure()
+        draw(fit, ax)  # type: ignore[operator]
+        fig.legend(loc="outside upper center", ncols=3, **LEGEND)
+        pictures.append(picture(fig, caption))
+    options = {name: str(value) for name, value in plain(fit.options).items()}
+    html = fit_html(fit) + side_by_side(*pictures)
+    if len(fit.rivals):
+        rivals = fit.rivals.T.rename(columns=lambda number: f"rival {number + 1}")
+        html += table("Other minima that fit nearly as well (fit.rivals):", rivals)
+    html += table("The fit year by year", fit.table, folded=True)
+    return html + table("Every option", pd.Series(options).to_frame("value"), folded=True)
+
+
+def _residuals(fit: Fit) -> str:
+    result = diagnose(fit)
+    caption = "The residuals should show no trend, no long runs and no change in spread."
+    html = _further(result, fit) + picture(result.plot(), caption, (5.2, 4.8))
+    return html + table("Tests of the residuals", result.tests, folded=True)
+
+
+def _retrospective(fit: Fit, peels: int) -> str:
+    result = retrospective(fit, peels)
+    caption = f"The fit repeated without its last years, up to {peels} of them."
+    meaning = "Mohn's ρ is the mean relative difference of those fits from the full one:"
+    html = _further(result, fit) + picture(result.plot(), caption, (5.2, 3.0))
+    return html + table(meaning, result.shown())
+
+
+def _hindcast(fit: Fit, peels: int) -> str:
+    result = hindcast(fit, peels)
+    meaning = (
+        "Each of the last years was forecast from those before it. A MASE below 1 means that the "
+        "model did better than repeating the last value seen:"
+    )
+    return table(meaning, result.shown())
+
+
+def _profile(fit: Fit) -> str:
+    result = profile(fit, "msy")
+    ends = " to ".join(format_number(end, 3) for end in (result.lower, result.upper))
+    caption = f"The likelihood profile of MSY. Its 95% interval is {ends}."
+    return _further(result, fit) + picture(result.plot(), caption)
+
+
+def _intervals(source: Source, fit: Fit) -> str:
+    if isinstance(source, Bootstrap):
+        caption = f"95% percentile intervals from {len(source.draws):,} bootstrap refits:"
+    else:
+        caption = "There was no bootstrap, so these 95% intervals come from the standard errors:"
+    limits = pd.concat([fit.estimates, source.interval()], axis=1)[fit.standard_errors != 0]
+    limits["meaning"] = [MEANINGS.get(name, MEANINGS["q"]) for name in limits.index]
+    return table(caption, limits) + _or_reason("profile of MSY", partial(_profile, fit))
+
+
+def _kobe(source: Source) -> str:
+    result = kobe(source)
+    caption = "Fishing mortality in each year against biomass at its end."
+    html = _further(result, source) + picture(result.plot(), caption, (4.8, 4.4))
+    if result.quadrants is None:
+        html += paragraph("There was no bootstrap, so the plot shows no uncertainty.", "omitted")
+    else:
+        shares = result.quadrants.map(percent).to_frame()
+        html += table("Overfished means B ≤ Bmsy, and overfishing F ≥ Fmsy:", shares)
+    return html + table("The path year by year", result.path, folded=True)
+
+
+def _projections(source: Source, fit: Fit, given: Projection | None) -> str:
+    result = given or project(source, catch=usual_catches(fit))
+    lines = "The fitted stock" if result.draws is None else "The median of the draws"
+    bands = f", with {result.level:.0%} intervals" * bool(result.events and len(result.plan) <= 3)
+    html = _further(result, source)
+    html += picture(result.plot(), f"{lines} under each scenario{bands}.", (4.8, 4.0))
+    html += table(*strategy_table(result))
+    for event in result.events:
+        html += table(*strategy_table(result, event), folded=True) if event != "both" else ""
+    return html + paragraph(
+        "Projections take the model to be right and the future to be free of good and bad years, "
+        "so the real risks are greater."
+    )
+
+
+def write_report(
+    source: Source,
+    path: str | os.PathLike[str],
+    *,
+    projection: Projection | None = None,
+    peels: int = 5,
+    notes: Iterable[str] | None = None,
+) -> Path:
+    """Write one self-contained page: data, fit, diagnostics, intervals, Kobe plot, projections.
+
+    A part that the method or the data cannot give is replaced by the reason. An existing report
+    is replaced only once the new one is whole.
+
+    Parameters
+    ----------
+    source : Fit or Bootstrap
+        Only a bootstrap gives probabilities.
+    path : path
+        It must end in ``.html``.
+    projection : Projection, optional
+        By default, ten years at 0, 50%, 75%, 100% and 125% of the last catch, and at MSY.
+    peels : int
+        The years left out for the retrospective and the hindcast.
+    notes : list of str, optional
+        Remarks on the data; by default those of `read_catch_effort`.
+
+    Returns
+    -------
+    Path
+        The file written.
+    """
+    fit = source.fit if isinstance(source, Bootstrap) else check_fit(source, "write_report")
+    if projection is not None and getattr(projection, "fit", None) is not fit:
+        raise InputError("projection is not of this fit. Give the result of project(source, ...).")
+    target, peels = page.destination(path), check_count("peels", peels)
+    with warnings.catch_warnings():
+        # A user's names may be long, or in an alphabet that only the browser has.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently|constrained_layout")
+        sections = {
+            "Data": _data(fit, fit.data.attrs.get("notes", ()) if notes is None else notes),
+            "Fit": _fit(fit),
+            "Diagnostics": _residuals(fit)
+            + _or_reason("retrospective", partial(_retrospective, fit, peels))
+            + _or_reason("hindcast", partial(_hindcast, fit, peels)),
+            "Intervals": _intervals(source, fit),
+            "Kobe plot": _or_reason("Kobe plot", partial(_kobe, source)),
+            "Projections": _or_reason(
+                "projections", partial(_projections, source, fit, projection)
+            ),
+        }
+    title = f"Assessment of {fit.data.attrs.get('name') or 'a stock'}"
+    opening = cautions(source.warnings) + paragraph(headline(source))
+    page.save(page.page(title, opening, sections, f"Made by prodlib {__version__}."), target)
+    return target
