@@ -9,7 +9,10 @@ addEventListener("load", async () => {
   for (const named of all(".search-button-field, details > summary")) {
     named.removeAttribute("aria-label");
   }
-  for (const title of all(".theme-switch title")) title.remove();
+  for (const icon of all(".theme-switch")) {
+    icon.setAttribute("aria-hidden", "true");
+    icon.querySelector("title")?.remove();
+  }
   for (const heading of all("article th")) {
     if (!heading.textContent.trim()) heading.replaceWith(document.createElement("td"));
   }
