@@ -1,0 +1,28 @@
+"""A stock on its way from one equilibrium to another."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prodlib.arrays import FloatArray
+from prodlib.errors import InputError
+from prodlib.model import curves, dynamics
+from prodlib.model.stock import Stock, amounts
+
+
+def biomass_after(
+    stock: Stock, biomass: ArrayLike, effort: ArrayLike, time: ArrayLike
+) -> FloatArray:
+    """Return the biomass after `time` years of a steady `effort` (Fox 1971, eq. 4).
+
+    The step from the opening `biomass` is exact for any time, whole or fractional. The three
+    arguments broadcast against each other.
+    """
+    if not isinstance(stock, Stock):
+        raise InputError("stock must be a prodlib.Stock. For a fitted one, give fit.stock.")
+    opening = amounts("biomass", biomass)
+    if not opening.all():
+        raise InputError("biomass must be above 0. For a nearly empty sea, give a small number.")
+    u, f = curves.to_linear(opening / stock.b_inf, stock.m), stock.q * amounts("effort", effort)
+    with np.errstate(invalid="ignore"):  # An exhausted stock overflows.
+        u = np.fmax(dynamics.advance(u, f, stock.r, stock.m, amounts("time", time)), -1e300)
+    return stock.b_inf * curves.from_linear(u, stock.m)
