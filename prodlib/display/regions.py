@@ -1,0 +1,54 @@
+"""The plot of a joint confidence region."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from prodlib.analysis.ellipsoid import Ellipsoid, Point
+from prodlib.display.fits import LEGEND
+from prodlib.display.style import COLOURS, axis_label, figure, literal, tidy_ticks
+from prodlib.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: The quantity whose unit each estimate shares.
+UNITS = dict.fromkeys(["msy", "b_inf", "b0", "b_msy"], "catch") | {
+    "effort_msy": "effort",
+    "cpue_msy": "cpue",
+    "cpue_max": "cpue",
+}
+
+
+def _label(region: Ellipsoid, name: str) -> str:
+    unit = axis_label(region.fit.data, UNITS[name]).partition(" ")[2] if name in UNITS else ""
+    return f"{literal(name)} {unit}".strip()
+
+
+def plot_ellipsoid(
+    region: Ellipsoid, pairs: Sequence[tuple[str, str]] = (), truth: Point | None = None
+) -> Figure:
+    """Draw a region's shadow on each pair of its estimates."""
+    first, *others = region.centre.index
+    pairs = pairs or [(name, first) for name in others]
+    if not pairs or any(np.shape(pair) != (2,) for pair in pairs):
+        raise InputError('A plot needs pairs of the region\'s estimates: plot(("m", "msy")).')
+    true = None if truth is None else region.place(truth)
+    fig, axes = figure((len(pairs) + 1) // 2, min(len(pairs), 2), squeeze=False)
+    for ax, (x, y) in zip(axes.flat, pairs, strict=False):
+        edge, label = region.outline(x, y), f"{100 * region.level:g}% region"
+        shade = (COLOURS["band"], 0.3)
+        ax.fill(edge[x], edge[y], facecolor=shade, edgecolor=COLOURS["fitted"], label=label)
+        ax.plot(*region.centre[[x, y]], "o", color=COLOURS["fitted"], label="estimate")
+        if true is not None:
+            ax.plot(*true[[x, y]], "*", color=COLOURS["truth"], markersize=11, label="truth")
+        ax.set(xlabel=_label(region, x), ylabel=_label(region, y))
+        tidy_ticks(ax)
+    for ax in axes.flat[len(pairs) :]:
+        ax.remove()
+    handles = axes.flat[0].get_legend_handles_labels()
+    fig.legend(*handles, loc="outside upper center", ncols=3, **LEGEND)
+    return fig
