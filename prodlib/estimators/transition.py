@@ -36,6 +36,10 @@ class Transition(Problem):
     def reported(self) -> tuple[str, ...]:
         return (*common.BIOMASS_ESTIMATES, *["rho"] * bool(self.ar1))
 
+    @property
+    def from_data(self) -> tuple[str, ...]:
+        return ("cpue_max", "initial_depletion") * self.constrained
+
     def limits(self) -> dict[str, tuple[Any, Any]]:
         catch, effort, cpue = (self.data[name].max(-1) for name in ("observed", "effort", "cpue"))
         limits = {"msy": (catch / 1e3, catch * 1e3), "q": (1e-4 / effort, 50 / effort)}

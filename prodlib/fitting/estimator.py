@@ -88,7 +88,8 @@ def complete(
     if priors is None and start is None:
         return problem
     names = [n for n in (*problem.reported, *problem.also_derived) if n not in problem.fixed]
-    parsed = () if priors is None else parse_priors(priors, names)
+    free = [name for name in names if name not in problem.from_data]
+    parsed = () if priors is None else parse_priors(priors, free)
     checked = None if start is None else _check_start(problem, start, names)
     return replace(problem, priors=problem.priors + parsed, start=checked or None)
 

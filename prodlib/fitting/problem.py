@@ -104,6 +104,11 @@ class Problem(ABC):
         return (self.response,)
 
     @property
+    def from_data(self) -> tuple[str, ...]:
+        """Quantities that the method reads off the data, and no parameter can move."""
+        return ()
+
+    @property
     def by_products(self) -> tuple[str, ...]:
         """Quantities that are worked out after the fit, and have no standard error."""
         return ()

@@ -112,6 +112,7 @@ def review(problem: Problem, solution: Solution) -> Review:
         [curve.standard_error(to_search(n, curve.stack[n]), curve.noisy_root) for n in judged], -1
     )
     vague = spread > [UNDETERMINED.get(name, UNDETERMINED_OTHERWISE) for name in judged]
+    vague &= np.stack([np.isfinite(values[name]) for name in judged], -1)
     failed = ~(solution.value[0] < np.inf) | ~np.isfinite(values["msy"] + curve.criterion)
     converged = solution.converged[0]
 

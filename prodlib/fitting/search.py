@@ -142,7 +142,9 @@ def _best(theta: FloatArray, value: FloatArray) -> FloatArray:
 def automatic_starts(problem: Problem) -> FloatArray:
     """Return the best trial point of each of the estimator's groups (groups, sets, parameters)."""
     trials = problem.starts()
-    trials |= {name: np.array(v[0]) for name, v in problem.fixed.items() if len(v) == 1}
+    for name, choices in problem.fixed.items():
+        if len(choices) == 1:
+            trials[name] = np.full_like(trials[name], choices[0])
     rhos = (0.1, 0.7) if problem.ar1 else (0.0,)
     theta = np.concatenate([problem.pack(trials | {"rho": rho}) for rho in rhos])
     columns = problem.estimated
@@ -173,12 +175,15 @@ def _given_start(problem: Problem, start: dict[str, float]) -> FloatArray:
     return np.stack([_best(theta, np.where(group, value, np.inf)) for group in groups])
 
 
-def _pruner(groups: int, sets: int) -> tuple[Watch, BoolArray]:
+def _pruner(problem: Problem, groups: int) -> tuple[Watch, BoolArray]:
     """Return a watcher that gives up starts which cannot matter, and its record of them.
 
     A start is given up when it has met a better one, or when at its recent pace it would need
     more than 100 further steps to come near the best.
     """
+    sets = problem.sets
+    # Starts with different fixed values can never meet.
+    radius = np.array([1e-12 if name in problem.fixed else 0.1 for name in problem.parameters])
     clock, dropped = count(), np.zeros((groups, sets), dtype=bool)
     earlier = np.full((groups, sets), np.inf)
 
@@ -189,7 +194,7 @@ def _pruner(groups: int, sets: int) -> tuple[Watch, BoolArray]:
         live = np.flatnonzero((value < earlier).any(0))
         point, now = theta.reshape(groups, sets, -1)[:, live], value[:, live]
         rank = now.argsort(0).argsort(0)
-        near = np.abs(point[:, None] - point).max(-1) < 0.1
+        near = (np.abs(point[:, None] - point) < radius).all(-1)
         met = (near & (rank[:, None] > rank) & ~dropped[:, live]).any(1)
         slow = now - now.min(0) - NEARLY_AS_GOOD > 25 * (earlier[:, live] - now)
         dropped[:, live] |= met | (slow & (now < earlier[:, live]))
@@ -219,7 +224,7 @@ def search(problem: Problem, starts: FloatArray | None = None, tolerance: float 
     theta = starts
     for stage in stages:
         theta = descend(stage, theta, tolerance=1e-4).theta
-    watch, dropped = _pruner(*starts.shape[:2])
+    watch, dropped = _pruner(problem, len(starts))
     # A false minimum would make true ones look hopeless, so nothing is given up beside one.
     prune = len(starts) > 1 and not (problem.error == "proportional" and problem.ar1)
     found = descend(problem, theta, tolerance=tolerance, watch=watch if prune else None)

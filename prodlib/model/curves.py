@@ -65,7 +65,7 @@ def equilibrium_depletion(relative_f: Numbers, m: Numbers) -> FloatArray:
 def reference_points(msy: Numbers, b_inf: Numbers, m: Numbers) -> Values:
     """Return ``r``, ``b_msy`` and ``f_msy``. At m = 0, b_msy is 0 and f_msy is infinite."""
     r = rate_factor(m) * msy / np.asarray(b_inf, dtype=float)
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         return {"r": r, "b_msy": b_inf * depletion_msy(m), "f_msy": r / m}
 
 

@@ -90,10 +90,10 @@ def under_mortality(
         u[year + 1] = keep[year] * u[year] + add[year]
     u = np.fmax(u, EXHAUSTED)
     if not nudged:
-        mean = means.by_quadrature(u[:-1], f, a, k, subintervals).value
+        mean = means.mean(u[:-1], f, a, k, subintervals)
         return _history(from_linear(u, m), mean, f)
     inputs = u[:-1], f, a, k
-    first, *slopes = means.by_quadrature(*(v[:, :1] for v in inputs), subintervals)
+    first, *slopes = means.with_slopes(*(v[:, :1] for v in inputs), subintervals)
     mean = first + sum(map(_nearby, inputs, slopes))
     return _history(np.empty((0, *r.shape)), mean, f)
 
@@ -113,7 +113,7 @@ def _mortality_for(
         if schaefer:
             mean, slope = means.schaefer(x, f, r)
         else:
-            mean, _, by_f, by_a, _ = means.by_quadrature(u, f, r + (1 - m) * f, 1 - m)
+            mean, _, by_f, by_a, _ = means.with_slopes(u, f, r + (1 - m) * f, 1 - m)
             slope = by_f + (1 - m) * by_a
         needed = catch / mean
         # Where more F would take no more catch, the step is endless and ends at max_f.

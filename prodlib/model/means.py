@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prodlib.arrays import FloatArray
+from prodlib.model.curves import nonzero
 
 #: Gauss-Legendre nodes: the mean is right to 2 in 10⁵ for m up to 8, r up to 6 and F up to 3.
 NODES = 8
@@ -41,36 +42,50 @@ def quadrature(subintervals: int | None) -> tuple[FloatArray, FloatArray]:
     return np.linspace(0, 1, subintervals + 1), weights
 
 
-def _off_zero(value: FloatArray) -> FloatArray:
-    # The derivatives divide a difference by a and by k. This costs the mean itself 1 in 10⁹.
-    return np.where(np.abs(value) < 1e-9, 1e-9, value)
-
-
-def by_quadrature(
-    u: FloatArray, f: FloatArray, a: FloatArray, k: FloatArray, subintervals: int | None = None
-) -> Mean:
-    """Return the mean for any m. The arrays over the nodes are large, so they are reused."""
-    times, weights = quadrature(subintervals)
-    a, k = _off_zero(a), _off_zero(k)
-
-    def total(values: FloatArray, weights: FloatArray = weights) -> FloatArray:
-        return (weights @ values.reshape(len(times), -1)).reshape(a.shape)
-
+def _at_nodes(
+    u: FloatArray, f: FloatArray, a: FloatArray, k: FloatArray, times: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return e^(−at) − 1, x^k − 1 and ln x at each time. These arrays are large, so are reused."""
     decay = np.expm1(np.multiply.outer(-times, a))
-    power = decay * (k * (u + f / a))  # x^k − 1
+    power = decay * (k * (u + f / a))
     power += k * u
     np.clip(power, -1 + 1e-16, 1e300, out=power)
     log_x = np.log1p(power)
     log_x /= k
+    return decay, power, log_x
+
+
+def _total(weights: FloatArray, values: FloatArray) -> FloatArray:
+    return (weights @ values.reshape(len(weights), -1)).reshape(values.shape[1:])
+
+
+def mean(
+    u: FloatArray, f: FloatArray, a: FloatArray, k: FloatArray, subintervals: int | None = None
+) -> FloatArray:
+    """Return the mean for any m."""
+    times, weights = quadrature(subintervals)
+    return _total(weights, np.exp(_at_nodes(u, f, nonzero(a), nonzero(k), times)[2]))
+
+
+def with_slopes(
+    u: FloatArray, f: FloatArray, a: FloatArray, k: FloatArray, subintervals: int | None = None
+) -> Mean:
+    """Return the mean for any m, with its derivatives."""
+    times, weights = quadrature(subintervals)
+    # The derivatives divide a difference by a and by k. This costs the mean itself 1 in 10⁹.
+    a, k = (np.where(np.abs(value) < 1e-9, 1e-9, value) for value in (a, k))
+    decay, power, log_x = _at_nodes(u, f, a, k, times)
     x = np.exp(log_x)
     log_x *= x
     power += 1
     slope = np.divide(x, power, out=power)  # dx/du
     decay *= slope
-    by_u, by_f = total(slope) + total(decay), total(decay) / a
-    late = total(slope, weights * times) + total(decay, weights * times)
+    slope += decay  # Now by the opening u.
+    by_u, by_f = _total(weights, slope), _total(weights, decay) / a
+    late = _total(weights * times, slope)
     by_a = -u * late - f * (late + by_f) / a
-    return Mean(total(x), by_u, by_f, by_a, (u * by_u + f * by_f - total(log_x)) / k)
+    by_k = (u * by_u + f * by_f - _total(weights, log_x)) / k
+    return Mean(_total(weights, x), by_u, by_f, by_a, by_k)
 
 
 def schaefer(x: FloatArray, f: FloatArray, r: FloatArray) -> tuple[FloatArray, FloatArray]:

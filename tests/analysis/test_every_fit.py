@@ -1,0 +1,142 @@
+"""Every estimator and error model with every analysis: each option is honoured."""
+
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import prodlib
+from prodlib.analysis.resampling import resampled
+
+STOCK = prodlib.Stock(100, 600, 2, 0.002)
+EFFORT = np.r_[10:260:18, 250:50:-35, 70, 100, 130, 160]
+TABLE = prodlib.simulate(STOCK, EFFORT, sigma=0.06, rho=0.3, seed=0)[["year", "catch", "effort"]]
+SURVEYS = pd.DataFrame({"year": [5, 24], "biomass": [520, 330], "variance": [900, 900]})
+TWO = TABLE.assign(
+    cpue_a=TABLE.catch / TABLE.effort,
+    cpue_b=(TABLE.catch / TABLE.effort * (3 + 0.2 * np.sin(TABLE.year))).where(TABLE.year > 12),
+)
+
+transition = partial(prodlib.fit_transition, TABLE, m=2)
+equilibrium = partial(prodlib.fit_equilibrium, TABLE, window=4, m=2)
+curve = partial(prodlib.fit_yield_curve, TABLE)
+index = partial(prodlib.fit_index, TABLE, dynamics="annual")
+ERRORS, AR1 = ["cpue", "log", "proportional", "gamma"], ["ml", "conditional", "gls"]
+CASES = {
+    **{f"transition {e}": partial(transition, error=e) for e in ["catch", *ERRORS]},
+    **{f"equilibrium {e}": partial(equilibrium, error=e) for e in ["catch", *ERRORS]},
+    **{f"index {e}": partial(index, error=e) for e in ERRORS},
+    **{f"transition {a}": partial(transition, ar1=a) for a in AR1},
+    **{f"curve {a}": partial(curve, ar1=a, m=2) for a in [None, *AR1]},
+    **{f"index {a}": partial(index, ar1=a) for a in AR1},
+    "transition proportional ml": partial(transition, error="proportional", ar1="ml"),
+    "transition constrained": partial(transition, constrained=True, m=None, subintervals=3),
+    "transition best of": partial(transition, m=(1.8, 2.2)),
+    "transition surveys": partial(transition, surveys=SURVEYS, priors={"q": (0.002, 0.0005)}),
+    "equilibrium by year": partial(equilibrium, window=[4] * 12 + [3] * 12, effort_before=0),
+    "index continuous": partial(index, dynamics="continuous", bounds={"msy": (50, 200)}),
+    "index absolute": partial(index, loss="absolute"),
+    "index two": partial(prodlib.fit_index, TWO, dynamics="annual", weights={"b": 2}, ar1="ml"),
+}
+every_case = pytest.mark.parametrize("case", CASES)
+
+
+@cache
+def fitted(case):
+    return CASES[case]()
+
+
+def as_table(fit, observed):
+    """The table whose observations are `observed`."""
+    table = fit.data.copy()
+    values = np.full(len(fit.table), np.nan)
+    values[fit.problem.where] = observed
+    for name, column in zip(fit.problem.series, values.reshape(-1, len(table)), strict=True):
+        table[name] = column
+    return table
+
+
+@every_case
+def test_a_bootstrap_refit_is_the_estimators_own_fit_to_the_resampled_table(case, monkeypatch):
+    fit, made = fitted(case), []
+
+    def keep(*arguments):
+        made.append(resampled(*arguments))
+        made[-1].data["prior_noise"][0] = 0
+        return made[-1]
+
+    monkeypatch.setattr("prodlib.analysis.resampling.resampled", keep)
+    result = prodlib.bootstrap(fit, 40, seed=1)
+    again = fit.refit(as_table(fit, made[0].data["observed"][0]))
+    assert result.values["criterion"][0] == pytest.approx(again.criterion, rel=2e-3)
+    assert abs(result.draws.msy[0] - again.estimates.msy) < 0.2 * again.standard_errors.msy
+    assert len(result.draws) + result.failed == 40
+    assert 0.4 < result.draws.msy.std() / fit.standard_errors.msy < 2.5
+
+
+@every_case
+def test_a_profiles_end_is_where_a_sharp_prior_costs_the_threshold(case):
+    fit = fitted(case)
+    result = prodlib.profile(fit, "msy")
+    assert result.lower < fit.estimates.msy < result.upper
+    assert result.table.deviance.min() == 0
+    half = (result.upper - result.lower) / 2
+    assert 1 < half / fit.standard_errors.msy < 4 or not np.isfinite(half)
+    if "priors" in fit.options and not fit.options["priors"]:
+        held = fit.refit(priors={"msy": (result.lower, 1e-3)})
+        cost = len(fit.problem.counted) * np.log(held.criterion / fit.criterion)
+        assert cost * (1 + ("absolute" in case)) == pytest.approx(3.841, abs=0.03)
+
+
+@every_case
+def test_peels_and_forecasts_are_fits_to_the_earlier_years(case):
+    fit = fitted(case)
+    options = {"surveys": SURVEYS[:1]} if "surveys" in case else {}
+    options |= {"window": fit.options["window"][:22]} if "by year" in case else {}
+    earlier = fit.refit(fit.data[fit.data.year <= 22], **options)
+    result = prodlib.retrospective(fit, peels=2)
+    assert result.estimates.index.tolist() == [24, 23, 22]
+    assert_allclose(result.estimates.loc[22], earlier.estimates)
+    assert result.mohn_rho.msy == pytest.approx(
+        result.estimates.msy[1:].mean() / fit.estimates.msy - 1
+    )
+
+    forecast = prodlib.hindcast(fit, peels=2).table.set_index("year").forecast[[23]].iloc[0]
+    e, effort = earlier.estimates, TABLE.effort.to_numpy()
+    if case.startswith("transition"):
+        expected = earlier.stock.history(effort, fit.options["subintervals"]).catch[22] / effort[22]
+    elif case.startswith("index") and "continuous" not in case:
+        expected = e.get("q", e.get("q_a")) * earlier.values["b_end"]
+    elif case.startswith("index"):
+        expected = fit.refit(TABLE[:23].assign(effort=TABLE.effort[:22])).table.predicted[22]
+    else:
+        expected = earlier.equilibrium(fit.table.get("averaged_effort", effort)[22]).cpue[0]
+    if "rho" in e:
+        carried = e.rho * earlier.table.residual[21]
+        if case.startswith("curve"):
+            expected += carried / effort[22]
+        else:
+            expected *= 1 + carried if "proportional" in case else np.exp(carried)
+    assert forecast == pytest.approx(expected, rel=1e-3)
+
+
+@every_case
+def test_diagnosis_is_of_the_fits_own_residuals(case):
+    fit = fitted(case)
+    tests = prodlib.diagnose(fit).tests
+    assert tests.notna().all(axis=None)
+    assert tests.filter(like="residuals").loc["n"].sum() == fit.table.residual.count()
+    assert ("rho" in fit.estimates) == any("innovations" in name for name in tests)
+
+
+@pytest.mark.parametrize("case", ["transition log", "equilibrium log", "curve ml", "index two"])
+def test_every_result_draws_and_shows(case):
+    fit = fitted(case)
+    results = [fit, prodlib.diagnose(fit), prodlib.profile(fit, "msy")]
+    for result in [*results, prodlib.retrospective(fit, 2), prodlib.hindcast(fit, 2)]:
+        figure = result.plot()
+        figure.draw_without_rendering()
+        assert all(ax.has_data() and ax.get_xlabel() and ax.get_ylabel() for ax in figure.axes)
+        assert "<table" in result._repr_html_() and "0x" not in repr(result)

@@ -1,0 +1,148 @@
+"""Does each estimator find the lowest minimum? `python tests/best_minimum.py` asks of 300 stocks.
+
+The judge is SciPy, from many random starts within prodlib's limits, on the models of oracles.py.
+"""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import oracles
+import pandas as pd
+
+import prodlib
+
+ESTIMATORS = {
+    "transition, five parameters": prodlib.fit_transition,
+    "transition, three parameters": partial(prodlib.fit_transition, constrained=True),
+    "PRODFIT": partial(prodlib.fit_equilibrium, window=3),
+    "yield curve": prodlib.fit_yield_curve,
+    "catch-conditioned": prodlib.fit_index,
+    "catch-conditioned, annual": partial(prodlib.fit_index, dynamics="annual"),
+}
+
+
+def random_fishery(seed):
+    """A simulated stock of random shape, length, noise and units, and whether it has contrast.
+
+    It has contrast if effort rises from nearly none to well past effort_msy and falls back, over
+    at least 20 years.
+    """
+    rng = np.random.default_rng([2, seed])
+    years, m = rng.integers(12, 61), rng.choice([0.5, 1, 1.5, 2, 3, 4])
+    catch_unit, effort_unit = 10 ** rng.uniform(-4, 6, 2)
+    f_msy = np.exp(rng.uniform(np.log(0.08), np.log(1.0)))
+    shape = prodlib.Stock(1, 1, m)
+    msy = catch_unit * f_msy / shape.f_msy
+    stock = prodlib.Stock(msy, catch_unit, m, 1 / effort_unit, catch_unit * rng.uniform(0.8, 1))
+    time, kind = np.linspace(0, 1, years), seed % 3
+    peak = rng.uniform(0.85, 1.1) * (1 + 1.5 / m)
+    course = [
+        np.interp(time, [0, 0.5, 0.8, 1], [0.05, peak, 0.3, 0.7]),
+        np.interp(time, [0, 1], [0.05, rng.uniform(0.5, peak)]),
+        np.minimum(rng.uniform(0.3, 1.2) * np.exp(rng.normal(0, 0.12, years).cumsum()), peak),
+    ][kind]
+    effort = stock.effort_msy * course * rng.lognormal(0, 0.1, years)
+    table = prodlib.simulate(stock, effort, sigma=rng.uniform(0.02, 0.3), seed=rng)
+    return table, kind == 0 and years >= 20
+
+
+def _residuals(name, table):
+    """The residuals in terms of ln parameters, and the parameters' names."""
+    catch, effort = table.catch.to_numpy(), table.effort.to_numpy()
+    cpue = catch / effort
+
+    def transition(msy, q, m, top, depletion):
+        return np.log(catch / oracles.closed_form(effort, msy, top / q, m, q, depletion * top / q))
+
+    def three(msy, q, m):
+        opening = max(1.5 * cpue[0] - 0.5 * cpue[1], 0.05 * cpue[0])
+        return transition(msy, q, m, cpue.max(), opening / cpue.max())
+
+    def prodfit(*p):
+        return cpue[2:] / oracles.steady_cpue(np.convolve(effort, [3, 2, 1], "valid") / 6, *p) - 1
+
+    def curve(*p):
+        return (catch - effort * oracles.steady_cpue(effort, *p)) / catch.mean()
+
+    def index(msy, b_inf):
+        path = oracles.annual_biomass if "annual" in name else oracles.schaefer_biomass
+        return oracles.centred(np.log(cpue / path(catch.tolist(), msy, b_inf)))
+
+    return {
+        "transition, five parameters": (transition, "msy q m cpue_max initial_depletion"),
+        "transition, three parameters": (three, "msy q m"),
+        "PRODFIT": (prodfit, "msy cpue_max m"),
+        "yield curve": (curve, "msy cpue_max m"),
+    }.get(name, (index, "msy b_inf"))
+
+
+def scipy_minimum(name, table, box, starts=20):
+    """SciPy's lowest S, from the best of many random points in each of `starts` draws."""
+    function, names = _residuals(name, table)
+    names, rng = names.split(), np.random.default_rng(0)
+    bounds = np.log(np.maximum([np.ravel(box[name]) for name in names], 1e-6)).T
+    catch, effort = table.catch.max(), table.effort.max()
+    top = (table.catch / table.effort).max()
+    likely = {
+        "msy": (catch / 10, catch * 3),
+        "q": (0.02 / effort, 8 / effort),
+        "m": (0.1, 12),
+        "cpue_max": (top / 2, top * 3),
+        "initial_depletion": (0.3, 1.5),
+        "b_inf": (catch / 2, catch * 200),
+    }
+    low, high = np.clip(np.log([likely[name] for name in names]).T, *bounds)
+
+    def residuals(x):
+        return function(*np.exp(x).tolist())
+
+    def best_of(points):
+        with np.errstate(all="ignore"):
+            return points[
+                np.nan_to_num([np.sum(residuals(x) ** 2) for x in points], nan=np.inf).argmin()
+            ]
+
+    points = [best_of(draw) for draw in rng.uniform(low, high, (starts, 10, len(names)))]
+    best = oracles.lowest(residuals, points, bounds, max_nfev=150)
+    return 2 * best.cost * (table.catch.mean() ** 2 if name == "yield curve" else 1)
+
+
+def trial(seed, starts=20):
+    """One stock: each estimator's S beside SciPy's."""
+    table, contrast = random_fishery(seed)
+    rows = []
+    for name, estimator in ESTIMATORS.items():
+        fit = estimator(table)
+        judge = scipy_minimum(name, table, fit.problem.box, starts)
+        reached, warned = fit.criterion <= 1.001 * judge, bool(fit.warnings)
+        finite = np.isfinite([*fit.estimates, *fit.standard_errors, fit.criterion]).all()
+        rows.append((name, seed, contrast, judge, reached, warned, finite or warned))
+    return pd.DataFrame(
+        rows, columns=["name", "seed", "contrast", "judge", "reached", "warned", "sound"]
+    )
+
+
+def main(stocks=300):
+    with ProcessPoolExecutor() as pool:
+        table = pd.concat(pool.map(trial, range(stocks)), ignore_index=True)
+    shares = pd.DataFrame(
+        {
+            "reached": table.groupby("name").reached.mean(),
+            "reached or warned": (table.reached | table.warned).groupby(table.name).mean(),
+            "warned, with contrast": table[table.contrast].groupby("name").warned.mean(),
+            "no quiet NaN": table.groupby("name").sound.mean(),
+        }
+    ).loc[list(ESTIMATORS)]
+    print(f"{stocks} stocks, {table.contrast.sum() // len(ESTIMATORS)} with contrast")
+    print(shares.round(3).to_string())
+    return (
+        (shares["reached or warned"] >= 0.99).all()
+        and (shares["warned, with contrast"] <= 0.25).all()
+        and table.sound.all()
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(0 if main() else 1)

@@ -1,0 +1,134 @@
+"""The simulator's errors, and the Monte Carlo bookkeeping."""
+
+import io
+import sys
+from functools import partial
+
+import numpy as np
+import oracles
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from tqdm import tqdm
+
+import prodlib
+from prodlib import monte_carlo, simulate
+
+STOCK = prodlib.Stock(100, 600, 2, 0.002)
+EFFORT = np.r_[10:260:18, 250:50:-35]
+SIMULATOR = partial(simulate, STOCK, EFFORT, sigma=0.05)
+SCHAEFER = partial(prodlib.fit_transition, m=2)
+
+
+def test_without_noise_a_simulation_is_the_equation():
+    biomass, catch = oracles.integrated(EFFORT * 1.03 ** np.arange(20), 100, 600, 2, 0.002, 600)
+    table = simulate(STOCK, EFFORT, creep=0.03)
+    assert_allclose(
+        table[["catch", "biomass", "effort"]].T, [catch, biomass[:-1], EFFORT], rtol=1e-6
+    )
+    assert_allclose(simulate(STOCK, EFFORT, creep=0.03, process_sigma=1e-12), table)
+
+
+@pytest.mark.parametrize(
+    ("error", "sigma", "residual"),
+    [
+        ("catch", 5, lambda c, true: c - true),
+        ("cpue", 0.05, lambda c, true: (c - true) / 100),
+        ("log", 0.2, lambda c, true: np.log(c / true)),
+        ("proportional", 0.2, lambda c, true: c / true - 1),
+        ("gamma", 0.2, lambda c, true: c / true - 1),
+    ],
+)
+def test_errors_have_the_stated_size_and_correlation(error, sigma, residual):
+    effort = np.full(20_000, 100)
+    noisy = simulate(STOCK, effort, sigma=sigma, error=error, rho=0.6, seed=0)
+    e = residual(noisy.catch, simulate(STOCK, effort).catch) / sigma
+    # Four standard errors of each statistic.
+    assert abs(e.mean()) < 0.057 and abs(e.std() - 1) < 0.03 and abs(e.autocorr() - 0.6) < 0.023
+
+
+def test_process_noise_and_error_in_effort_have_the_stated_size():
+    table = simulate(STOCK, np.full(5000, 100), process_sigma=0.1, effort_sigma=0.2, seed=0)
+    assert np.log(table.effort).std() == pytest.approx(0.2, rel=0.04)
+    opening = table.biomass.to_numpy()
+    level, rate = 600 * (1 - 0.2 / STOCK.r), STOCK.r - 0.2
+    grown = level / (1 + (level / opening[:-1] - 1) * np.exp(-rate))  # The logistic curve.
+    assert np.log(opening[1:] / grown).std() == pytest.approx(0.1, rel=0.04)
+
+
+def test_added_noise_moves_catch_and_cpue_together():
+    shrimp = prodlib.load("shrimp")
+    noisy = prodlib.add_noise(shrimp, 0.1, error="catch", seed=0)
+    assert noisy.iloc[0].tolist() == shrimp.iloc[0].tolist()
+    assert_allclose((noisy.cpue / shrimp.cpue)[1:], (noisy.catch / shrimp.catch)[1:])
+    assert (noisy.catch != shrimp.catch)[1:].all()
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        SCHAEFER,
+        partial(SCHAEFER, constrained=True, m=None),
+        partial(prodlib.fit_equilibrium, window=3),
+        prodlib.fit_index,
+    ],
+)
+def test_a_batch_gives_what_single_fits_give(estimator):
+    result = monte_carlo(SIMULATOR, {"batch": estimator, "loop": lambda t: estimator(t)}, 4, seed=0)
+    batch, loop = (rows for _, rows in result.fits.groupby("estimator"))
+    assert_allclose(
+        batch[["msy", "effort_msy", "criterion"]],
+        loop[["msy", "effort_msy", "criterion"]],
+        rtol=1e-3,
+    )
+    assert batch.warned.tolist() == loop.warned.tolist()
+    assert estimator(result.data(3)).estimates.msy == loop.msy.iloc[3]
+
+
+def test_a_right_model_is_unbiased_and_covers_as_promised():
+    result = monte_carlo(SIMULATOR, {"it": SCHAEFER}, 400, truth=STOCK, seed=0)
+    row, msy = result.summary.loc["it", "msy"], result.fits.msy
+    assert row.bias == pytest.approx(msy.mean() / 100 - 1) and row.sd == pytest.approx(msy.std())
+    assert row.spread == pytest.approx(msy.quantile([0.25, 0.75]).diff().iloc[1] / 134.9)
+    assert abs(row.median_bias) < 4 * row.median_bias_se
+    assert abs(row.coverage - 0.95) < 4 * (0.95 * 0.05 / 400) ** 0.5
+    assert row.median_bias_se == pytest.approx(1.2533 * row.bias_se, rel=0.35)
+
+
+def test_failed_replicates_are_counted_and_kept():
+    def sometimes_bad(rng):
+        table = SIMULATOR(seed=rng)
+        return table.assign(catch=-1) if table.catch[0] > table.catch[1] / 2.7 else table
+
+    estimators = {"fit": SCHAEFER, "top": lambda t: {"msy": t.catch.max()}, "none": lambda t: 1 / 0}
+    result = monte_carlo(sometimes_bad, estimators, 30, truth={"msy": 100}, seed=0)
+    bad = sum((result.data(i).catch < 0).any() for i in range(30))
+    assert 0 < bad < 30
+    assert result.summary.failed.tolist() == [bad, 0, 30]
+    assert (result.estimates.query("quantity == 'msy'").groupby("estimator").size() == 30).all()
+    assert result.failures.query("estimator == 'fit'").message.str.contains("negative").all()
+    assert "failed" in repr(result)
+    with pytest.raises(prodlib.InputError, match="Every replicate failed.*error='lg'"):
+        monte_carlo(SIMULATOR, partial(SCHAEFER, error="lg"), 3)
+
+
+def test_a_seed_fixes_each_replicate():
+    few, more, other = (
+        monte_carlo(SIMULATOR, SCHAEFER, n, seed=s) for n, s in [(2, 1), (4, 1), (2, 2)]
+    )
+    pd.testing.assert_frame_equal(few.data(1), more.data(1))
+    assert not few.data(1).equals(other.data(1))
+
+
+@pytest.mark.parametrize(
+    ("terminal", "book", "shown"), [(True, "", True), (True, "1", False), (False, "", False)]
+)
+def test_the_progress_bar_shows_only_to_someone_watching(monkeypatch, terminal, book, shown):
+    screen = io.StringIO()
+    screen.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", screen)
+    monkeypatch.setenv("PRODLIB_BOOK", book)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setattr("prodlib.fitting.batches.tqdm", lambda **k: tqdm(**k | {"delay": 0}))
+    monte_carlo(SIMULATOR, SCHAEFER, 2, seed=0)
+    assert ("Replicates" in screen.getvalue()) == shown
