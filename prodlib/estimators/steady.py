@@ -11,6 +11,9 @@ from prodlib.estimators import common
 from prodlib.fitting.problem import Problem
 from prodlib.model import curves
 
+#: Ranges for trial cliffs: among the data, just beyond them, and far beyond.
+CLIFFS = ((0.6, 0.99), (1.001, 1.2), (1.4, 8.0))
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Steady(Problem):
@@ -40,10 +43,15 @@ class Steady(Problem):
         # So trials are placed by where the cliff falls, in multiples of the highest effort.
         effort, cpue = self._sizes()
         exponents = self.fixed.get("m", (0.3, 1, 2, 4, 8, 15))
-        g = common.grid({"m": exponents, "side": (0, 1, 2)}, {"step": (0, 0.25, 0.5, 0.75, 1.0)})
-        low, high = np.array([[0.6, 0.99], [1.001, 1.2], [1.4, 8]])[g["side"].astype(int)].T
-        cliff = (low * (high / low) ** g["step"].T).T
-        m = g["m"]
+        steps = np.linspace(0, 1, 5)
+        places = [low * (high / low) ** steps for low, high in CLIFFS]
+        groups = [(m, place) for m in exponents for place in places]
+        # A steep curve can put the year of highest effort on the cliff's face. That valley is too
+        # narrow and bent to be entered from outside, or followed far in m.
+        steep = [m for m in self.fixed.get("m", common.M_LIMITS[1:]) if m > 4]
+        groups += [(m, 1 + 10 ** (-6 + 3 * steps)) for m in steep]
+        m = np.array([one for one, _ in groups], dtype=float)[:, None, None]
+        cliff = np.array([place for _, place in groups])[..., None]
         rate = np.where(m > 1.5, cliff * (m - 1), cliff**2 / 4) * effort
         return {"msy": rate * cpue / curves.rate_factor(m), "cpue_max": cpue, "m": m}
 

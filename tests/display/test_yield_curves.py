@@ -1,0 +1,36 @@
+import io
+
+import numpy as np
+import pytest
+
+import prodlib
+from prodlib.errors import InputError
+
+BIGEYE = prodlib.load("bigeye")
+EARLY = BIGEYE[BIGEYE.year <= 1987]
+
+
+def test_curves_are_drawn_over_seen_and_unseen_years():
+    fit = prodlib.fit_yield_curve(EARLY, m=2)
+    hyperbola = prodlib.Stock.from_notation("venugopalan", r=100, K=0.5, m=-1)
+    fig = prodlib.plot_yield_curves({"$^$": fit, "_flat": hyperbola}, BIGEYE, last_year=1987)
+    seen, unseen, parabola, peak, flat = fig.axes[0].lines  # The hyperbola has no peak.
+    assert (len(seen.get_xdata()), len(unseen.get_xdata())) == (36, 33)
+    assert peak.get_xydata()[0] == pytest.approx([330.9, 44.909], rel=1e-3)
+    assert parabola.get_ydata().max() == pytest.approx(44.909, rel=1e-3)
+    x, y = flat.get_data()
+    assert y == pytest.approx(0.5 * x / (1 + x / 100))
+    assert len(fig.axes[0].get_legend().texts) == 4
+    fig.savefig(io.BytesIO())  # The labels are not read as mathematics.
+
+
+def test_figure_1_shows_residuals_and_then_innovations():
+    plain = prodlib.fit_yield_curve(EARLY, m=2)
+    correlated = plain.refit(ar1="conditional")
+    a, b, c, d = prodlib.plot_error_structures(plain, correlated).axes
+    assert np.sum(a.lines[1].get_ydata() ** 2) == pytest.approx(3284.12, rel=1e-5)
+    assert np.nansum(b.lines[1].get_ydata() ** 2) == pytest.approx(2346.47, rel=1e-5)
+    assert c.lines[1].get_xdata() == pytest.approx(EARLY.effort)
+    assert d.lines[0].get_data_3d()[2] == pytest.approx(EARLY.catch)
+    with pytest.raises(InputError, match="correlated errors"):
+        prodlib.plot_error_structures(correlated, plain)
