@@ -111,7 +111,7 @@ class Projection(Viewed):
 
 def _catchability(fit: Fit, values: Values) -> FloatArray:
     """Return each stock's q, if it is the mortality that a unit of the user's effort causes."""
-    if "q" not in fit.estimates:
+    if len(fit.problem.series) > 1:
         raise InputError(
             "effort= cannot be projected from several indices, which have no one effort. "
             "Use catch= or f=."
@@ -222,6 +222,11 @@ def project(
         The share of the draws between ``lower`` and ``upper``.
     """
     fit, values, warnings = stocks(source, "project")
+    if "rates" in fit.options:
+        raise InputError(
+            "project knows only the usual model, not your rates. Integrate those forward from "
+            "fit.values['b_end'], with scipy.integrate.solve_ivp."
+        )
     given = {n: v for n, v in {"catch": catch, "effort": effort, "f": f}.items() if v is not None}
     if len(given) != 1:
         raise InputError("project needs just one of catch=, effort= and f=.")

@@ -16,7 +16,7 @@ from prodlib.cli.console import in_flags
 from prodlib.cli.settings import fit_fishery
 from prodlib.display.advice import strategy_table
 from prodlib.display.page import destination
-from prodlib.display.report import headline, usual_catches, write_report
+from prodlib.display.report import headline, rivals_table, usual_catches, write_report
 from prodlib.display.summary import as_text
 from prodlib.errors import InputError, check_count, check_number
 from prodlib.fitting.result import Fit, plain
@@ -41,8 +41,6 @@ def _check(flags: dict[str, Any]) -> None:
         raise InputError("--years needs something to project. Add --catch, --effort or --f.")
     if "peels" in flags and "report" not in flags:
         raise InputError("--peels is for the report. Add --report, or leave it out.")
-    if flags.get("replicates"):
-        check_number("replicates", flags["replicates"], 2, MAX_REPLICATES)
     check_count("peels", flags.get("peels", 1))
     if "report" in flags:
         target = os.path.expanduser(flags["report"])
@@ -109,8 +107,7 @@ def _summary(source: Fit | Bootstrap, fit: Fit, projection: Projection | None) -
     warnings = dict.fromkeys([*(projection or source).warnings, *diagnose(fit).warnings])
     parts = [replace(fit, warnings=tuple(map(in_flags, warnings))).summary()]
     if len(fit.rivals):
-        rivals = fit.rivals.T.rename(columns=lambda number: f"rival {number + 1}")
-        parts.append(as_text((), rivals, "Rivals: other minima that fit nearly as well"))
+        parts.append(as_text((), rivals_table(fit), "Rivals: other minima that fit nearly as well"))
     if isinstance(source, Bootstrap):
         limits = source.shown()[fit.standard_errors != 0]
         parts.append(as_text((), limits, "Bootstrap percentile intervals"))

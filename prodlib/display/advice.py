@@ -38,17 +38,21 @@ def percent(share: float) -> str:
 
 def _reach(path: pd.Series, draws: pd.Series) -> float:
     """Return an axis's end, beyond the path and all but the wildest draws."""
-    most = np.quantile(np.minimum(draws, 3 * max(path.max(), 1)), 0.99)
-    return max(2.0, 1.15 * path.max(), 1.15 * most)
+    most = np.quantile(np.minimum(draws, 3 * max(path.max(), 1)), 0.975)
+    return max(2.0, 1.15 * path.max(), 1.25 * most)
 
 
 def plot_kobe(result: Kobe) -> Figure:
-    """Draw a Kobe plot. Each quadrant is named, so that it can be read without its colour."""
+    """Draw a Kobe plot. Each quadrant is named, so that it can be read without its colour.
+
+    A draw beyond the axes is put on their edge.
+    """
     fig, ax = figure(height=4.6)
     path, draws = result.path, result.draws
     right, top = (_reach(path[n], (path if draws is None else draws)[n]) for n in _RATIOS)
+    bottom = -0.06 * top  # Room for the lower names, where no path can cross them.
     for (high, low), name in QUADRANTS.items():
-        sides, ends = (1, right * high), (1, top * (not low))
+        sides, ends = (1, right * high), (1, bottom if low else top)
         ax.fill_between(sides, *ends, color=_FILLS[high + low], linewidth=0, zorder=0)
         text = name.replace(" and ", " and\n").capitalize()
         if result.quadrants is not None:
@@ -67,10 +71,10 @@ def plot_kobe(result: Kobe) -> Figure:
     for at, marker in ((0, "s"), (-1, "o")):
         ends_style = {"color": "white", "markeredgecolor": "black", "markeredgewidth": 1.5}
         ax.plot(b.iloc[at], f.iloc[at], marker, ms=8, label=str(path.index[at]), **ends_style)
-    ax.set(xlim=(0, right), ylim=(0, top))
+    ax.set(xlim=(0, right), ylim=(bottom, top))
     ax.set(xlabel=_RATIOS["b_over_b_msy"], ylabel=_RATIOS["f_over_f_msy"])
     tidy_ticks(ax)
-    fig.legend(loc="outside upper center", ncols=3, markerscale=1, **LEGEND)
+    fig.legend(loc="outside upper center", ncols=3, **LEGEND)
     return fig
 
 
@@ -126,6 +130,7 @@ def strategy_table(result: Projection, event: Event | None = None) -> tuple[str,
         what = "B ÷ Bmsy" if result.fit.estimates["m"] > 0 else "Biomass"
         caption, table = f"{what} at the end of the year, for the fitted stock", result.shown()
         write = _size
+    table = table.rename_axis("F") if table.index.name == "f" else table
     text = table.map(write) + np.where(result.shortfall.cummax(axis=1), "*", "")
     caption += f", by {table.index.name} and year."
     if result.shortfall.any(axis=None):

@@ -32,6 +32,8 @@ a { color: #00609a }
 table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums;
   overflow-wrap: normal }
 th, td { padding: 0.25rem 0.55rem; border-bottom: 1px solid #ddd }
+tbody th:first-child { position: sticky; left: 0; background: #fff; max-width: 50vw;
+  white-space: normal !important; overflow-wrap: break-word }
 .prodlib-table { margin: 0.6rem 0 1.2rem }
 .figures { display: grid; gap: 0 1.5rem;
   grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)) }

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -59,6 +60,11 @@ def headline(source: Source) -> str:
     )
 
 
+def rivals_table(fit: Fit) -> pd.DataFrame:
+    """Return a fit's rivals with a column for each."""
+    return fit.rivals.T.rename(columns=lambda number: f"rival {number + 1}")
+
+
 def _or_reason(name: str, part: Callable[[], str]) -> str:
     try:
         return part()
@@ -73,6 +79,7 @@ def _further(result: Viewed, known: Source) -> str:
 
 def _data(fit: Fit, notes: Iterable[str]) -> str:
     attrs = fit.data.attrs
+    notes = [f"Note: {note}" for note in notes]
     said = [attrs.get(name) for name in ("title", "description", "source")]
     said += [f"These data are {attrs['kind']}."] if "kind" in attrs else []
     lines = "".join(paragraph(str(text)) for text in [*said, *notes] if text)
@@ -86,7 +93,7 @@ def _in_full(value: float) -> str:
 
 def _fit(fit: Fit) -> str:
     by_effort = "effort" in fit.table
-    panels = {
+    panels: dict[str, Callable[..., None]] = {
         "Catch by year.": partial(plot_series, quantity="catch"),
         "Observed and fitted abundance index.": plot_series,
         f"Equilibrium yield against {'effort' if by_effort else 'biomass'}.": plot_equilibrium,
@@ -94,14 +101,13 @@ def _fit(fit: Fit) -> str:
     pictures = []
     for caption, draw in panels.items():
         fig, ax = figure()
-        draw(fit, ax)  # type: ignore[operator]
+        draw(fit, ax)
         fig.legend(loc="outside upper center", ncols=3, **LEGEND)
         pictures.append(picture(fig, caption))
     options = {name: str(value) for name, value in plain(fit.options).items()}
-    html = fit_html(fit) + side_by_side(*pictures)
+    html = fit_html(replace(fit, warnings=())) + side_by_side(*pictures)
     if len(fit.rivals):
-        rivals = fit.rivals.T.rename(columns=lambda number: f"rival {number + 1}")
-        html += table("Other minima that fit nearly as well (fit.rivals):", rivals)
+        html += table("Other minima that fit nearly as well (fit.rivals):", rivals_table(fit))
     html += table("The fit year by year", fit.table, folded=True)
     return html + table("Every option", pd.Series(options).to_frame("value"), folded=True)
 

@@ -1,0 +1,231 @@
+"""The command, as a user runs it."""
+
+import inspect
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import prodlib
+from prodlib.cli.console import in_flags
+from prodlib.cli.flags import GROUPS, METHODS, MODEL_FLAGS
+from prodlib.fitting.result import plain
+
+ROOT = Path(__file__).resolve().parents[2]
+ALBACORE, YELLOWFIN = ROOT / "data/albacore.csv", ROOT / "data/yellowfin.csv"
+FILES = ROOT / "tests/inputs/files"
+INP = FILES / "two_series.inp"
+#: Each model flag's words, and the keyword's value that they stand for.
+MODEL = {
+    "m": ("--m 1 --m 2", (1.0, 2.0)),
+    "error": ("--error gamma", "gamma"),
+    "ar1": ("--ar1 ml", "ml"),
+    "priors": (
+        "--log-prior r 0.5 0.4 --prior msy 180000 20000",
+        {"r": (0.5, 0.4, "log"), "msy": (18e4, 2e4)},
+    ),
+    "start": ("--start msy 190000", {"msy": 19e4}),
+    "initial_depletion": ("--initial-depletion estimate", None),
+    "dynamics": ("--dynamics annual", "annual"),
+    "loss": ("--loss absolute", "absolute"),
+    "weights": ("--weight cpue 2", {"cpue": 2.0}),
+    "bounds": ("--bound b_inf 1e6 inf", {"b_inf": (1e6, float("inf"))}),
+    "fixed": ("--fix msy 170000", {"msy": 17e4}),
+    "max_f": ("--max-f 3", 3.0),
+    "subintervals": ("--subintervals 5", 5),
+    "constrained": ("--constrained", True),
+    "window": ("--window 2", 2),
+    "averaging": ("--averaging plain", "plain"),
+    "effort_before": ("--effort-before 0", 0.0),
+}
+
+
+def refused(result):
+    status, out, err = result
+    assert (status, out, err.count("\n")) == (2, "", 1), result
+    return err
+
+
+def test_by_default_it_is_fit_index(assess, as_json):
+    fit = prodlib.fit_index(prodlib.read_catch_effort(ALBACORE))
+    assert as_json(ALBACORE) == (fit.to_dict(), "")
+    status, out, err = assess(ALBACORE)
+    assert (status, err) == (0, "") and out.startswith(fit.summary())
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("keyword", MODEL_FLAGS)
+def test_a_flag_is_honoured_or_refused_by_name(assess, as_json, method, keyword):
+    words, value = MODEL[keyword]
+    window = {"window": 3} if method == "equilibrium" and keyword != "window" else {}
+    arguments = [YELLOWFIN, "--method", method, *words.split(), *["--window", 3] * len(window)]
+    if keyword not in inspect.signature(METHODS[method]).parameters:
+        assert f"{words.split()[0]} cannot be used with" in refused(assess(*arguments))
+        return
+    found, _ = as_json(*arguments)
+    assert found["estimator"] == METHODS[method].__name__
+    assert found["options"][keyword] == plain(value)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--nonsense", "--nonsense"),
+        ("--m -1", "--m -1"),
+        ("--m 1 --m estimate", "both fixed and estimated"),
+        ("--catch 20,000", "no commas"),
+        ("--catch nan", "--catch nan"),
+        ("--fix msy many", "--fix: 'many' is not a number"),
+        ("--fix msy 1 --fix msy 2", "twice"),
+        ("--error log --error gamma", "twice"),
+        ("--error catch", "--error catch is not available"),
+        ("--ar1 ml --loss absolute", "--loss absolute"),
+        ("--catch 1 --f 1", "just one"),
+        ("--method equilibrium", "needs --window"),
+        ("--method yield-curve --catch 1", "--catch cannot be used"),
+        *[(f"--{name} 3", f"--{name}") for name in ("years", "seed", "peels")],
+        ("--replicates 1", "--replicates 1"),
+        ("--replicates 10 --seed -1", "--seed -1"),
+        ("--global", "--global"),
+        ("--sheet a", "Leave out --sheet"),
+        ("--encoding klingon", "--encoding klingon"),
+        ("--column catch Landed", "Landed"),
+        ("absent.csv", "Cannot open absent.csv"),
+    ],
+)
+def test_bad_input_gets_one_message(assess, words, message):
+    assert message in refused(assess(ALBACORE, *words.split()))
+
+
+def test_a_message_about_columns_gives_a_flag_that_works(assess, as_json, tmp_path):
+    file = tmp_path / "odd.csv"
+    data = prodlib.load("albacore")
+    data.assign(catch=data.catch / 2, B=data.catch / 2).rename(columns={"catch": "A"}).to_csv(
+        file, index=False
+    )
+    assert "--column catch HEADER" in refused(assess(file))
+    fit, _ = as_json(file, "--column", "catch", "A", "--column", "catch", "B")
+    assert fit["estimates"]["msy"] == pytest.approx(19.6375, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Fix it (m=1 or m=None).", "Fix it (--m 1 or --m estimate)."),
+        ("columns={'catch': ['A b', 'C']}", "--column catch 'A b' --column catch C"),
+        ("columns={'se': None}, or decimal=','.", "--column se none, or --decimal ,."),
+        ("or use fit_index, which", "or use --method index, which"),
+        ("no column 'm=1' in fit_index.csv", "no column 'm=1' in fit_index.csv"),
+    ],
+)
+def test_keywords_become_flags(text, expected):
+    assert in_flags(text) == expected
+
+
+def test_an_aspic_files_settings_beat_the_defaults_and_flags_beat_those(as_json):
+    fishery, settings = prodlib.read_aspic(INP)
+    fit, _ = as_json(INP)
+    assert fit["estimates"] == prodlib.fit_index(fishery, **settings).to_dict()["estimates"]
+    assert fit["bootstrap"]["replicates"] == 500
+
+    flags = "--m 1 --fix msy 1500 --bound b_inf 6000 80000 --weight LL 3 --replicates 0"
+    fit, notes = as_json(INP, *flags.split())
+    options = fit["options"]
+    assert (options["m"], options["max_f"], options["start"]) == (1, 4, {"b_inf": 2e4})
+    assert options["bounds"] == {"b_inf": [6000, 80000]} and fit["estimates"]["msy"] == 1500
+    assert options["weights"] == settings["weights"] | {"LL": 3} and "bootstrap" not in fit
+    for flag in ("--m", "--bound b_inf", "--weight LL", "--replicates"):
+        assert f"{flag} replaces the file's setting" in notes
+    assert "fixes msy" in notes
+    assert as_json(INP, "--global", "--replicates", 0)[0]["options"]["start"] is None
+
+
+def test_a_start_in_the_wrong_valley_is_warned_of(as_json):
+    flags = [
+        YELLOWFIN,
+        "--method",
+        "transition",
+        "--error",
+        "cpue",
+        "--m",
+        2.2,
+        "--subintervals",
+        5,
+    ]
+    fast, _ = as_json(*flags, "--start", "q", 8e-5, "--start", "msy", 188_700)
+    assert "local minimum" in fast["warnings"][0] and "122,000" in fast["warnings"][0]
+    slow, _ = as_json(*flags, "--start", "q", 4e-6, "--start", "msy", 122_300)
+    assert not any("local minimum" in text for text in slow["warnings"])
+
+
+def test_projections_are_the_librarys_and_repeat_until_the_seed_changes(assess, as_json):
+    flags = [ALBACORE, "--catch", 10, 30, "--years", 6, "--replicates", 40]
+    draws = prodlib.bootstrap(prodlib.fit_index(prodlib.load("albacore")), 40, seed=0)
+    expected = prodlib.project(draws, catch=[10, 30], years=6).probability()
+    found, _ = as_json(*flags)
+    rows = found["projection"]["probabilities"]
+    assert {(row["scenario"], row["year"]): row["both"] for row in rows} == dict(expected.stack())
+    assert found["bootstrap"]["lower"] == draws.interval().lower.to_dict()
+    assert "cannot be taken" in found["projection"]["warnings"][0]
+    assert as_json(*flags, "--seed", 1)[0]["bootstrap"] != found["bootstrap"]
+    assert f"{expected.loc[10, 1995]:.0%}\n" in assess(*flags)[1]
+
+
+def test_an_infinite_estimate_is_null(as_json):
+    fit, _ = as_json(ALBACORE, "--m", 0, "--f", 0.1, "--replicates", 5)
+    assert fit["estimates"]["f_msy"] is None and fit["bootstrap"]["upper"]["f_msy"] is None
+
+
+def test_a_report_is_replaced_only_by_a_run_that_succeeds(assess, as_json, tmp_path):
+    report, file = tmp_path / "out.html", tmp_path / "a&b $x^$.csv"
+    report.write_text("old")
+    shutil.copy(ALBACORE, file)
+    refused(assess(file, "--report", report, "--catch", -1))
+    assert report.read_text() == "old"
+    _, notes = as_json(file, "--report", report, "--replicates", 20, "--peels", 1, "--years", 3)
+    html = report.read_text("utf-8")
+    assert "a&amp;b $x^$.csv" in html and ">1992<" in html and ">1993<" not in html
+    assert "The report is in" in notes and set(tmp_path.iterdir()) == {report, file}
+
+
+def test_a_report_never_replaces_data(assess, tmp_path):
+    data, disguised, link = (tmp_path / name for name in ("a.csv", "b.html", "c.html"))
+    for file in (data, disguised):
+        shutil.copy(ALBACORE, file)
+    os.link(data, link)
+    assert "overwrite the input" in refused(assess(disguised, "--report", disguised))
+    assert "overwrite the input" in refused(assess(data, "--report", link))
+    assert "ends in .html" in refused(assess("--report", data, ALBACORE))
+    assert "folder" in refused(assess(data, "--report", tmp_path / "absent/out.html"))
+    assert data.read_bytes() == disguised.read_bytes() == ALBACORE.read_bytes()
+
+
+def test_an_ascii_console_gets_every_number(tmp_path):
+    file = shutil.copy(YELLOWFIN, tmp_path / "año.csv")
+    done = subprocess.run(
+        [sys.executable, "-m", "prodlib", "assess", file, "--method", "transition"],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"7.170e-5" in done.stdout and b"1934-1967" in done.stdout
+    assert b"\\u" not in done.stdout
+
+
+def test_a_closed_pipe_is_no_error():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        command = [sys.executable, "-m", "prodlib", "assess", ALBACORE]
+        done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_the_reference_page_has_every_flag_and_every_key(as_json):
+    text = (ROOT / "book/reference/files_and_command.md").read_text("utf-8")
+    fit, _ = as_json(ALBACORE, "--f", 0.1, "--replicates", 5)
+    assert [flag for flags in GROUPS.values() for flag in flags if f"`{flag}" not in text] == []
+    assert [k for k in [*fit, *fit["bootstrap"], *fit["projection"]] if f"`{k}`" not in text] == []

@@ -1,0 +1,97 @@
+"""The report, as a browser shows it and as it reaches the disk."""
+
+import base64
+import os
+from xml.etree import ElementTree
+
+import pytest
+
+import prodlib
+from prodlib.display import page
+from prodlib.display.report import write_report
+from prodlib.errors import InputError
+
+ALBACORE, YELLOWFIN = prodlib.load("albacore"), prodlib.load("yellowfin")
+SECTIONS = ["Data", "Fit", "Diagnostics", "Intervals", "Kobe plot", "Projections"]
+MARKUP = "</title><img src=x onerror=document.title=1><b>&amp;"
+MATHS = r"$\frac{$ 漁獲 $x$"
+
+
+def opened(visit, path):
+    """Return the report on a phone, unfolded, having checked what every report must have."""
+    tab = visit(path, width=390)
+    tab.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
+    assert tab.faults == []
+    assert tab.locator("h2").all_inner_texts() == SECTIONS
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 390
+    assert tab.evaluate("[...document.images].every(i => i.naturalWidth && i.alt)")
+    assert tab.locator("script, link, b").count() == 0
+    assert not {"nan", "NaN", "inf"} & set(tab.inner_text("body").split())
+    return tab
+
+
+def test_the_report_holds_the_assessment(visit, tmp_path):
+    draws = prodlib.bootstrap(prodlib.fit_index(ALBACORE), 50, seed=1)
+    tab = opened(visit, write_report(draws, tmp_path / "out.html", peels=2))
+    assert "one-way trip" in tab.locator("main > p").first.inner_text()
+    assert "MSY is 19.6 (95% interval" in tab.inner_text("main")
+    assert "78.98" in tab.inner_text("#data") and "MASE" in tab.inner_text("#diagnostics")
+    assert tab.locator(".omitted").count() == 0 and tab.locator("img").count() == 8
+    rows = tab.locator("#projections table").first.locator("tbody tr")
+    assert rows.locator("th").all_inner_texts() == ["0", "12.7", "19", "19.6", "25.3", "31.6"]
+    chance = prodlib.project(draws, catch=12.7).probability().iloc[0, -1]
+    assert rows.nth(1).locator("td").last.inner_text() == f"{chance:.0%}"
+    assert "cannot be taken" in tab.inner_text("#projections")
+
+
+def test_names_stay_text_in_the_page_and_the_plots(visit, tmp_path):
+    names = [MARKUP, MATHS, "_" + "long" * 40]
+    data = ALBACORE[["year", "catch"]].assign(
+        **{f"cpue_{name}": ALBACORE.cpue + i for i, name in enumerate(names)}
+    )
+    data.attrs = {"name": MARKUP + "\udcff", "title": MARKUP, "notes": [MARKUP]}
+    data.attrs["catch_unit"] = MATHS + "\x01"
+    fit = prodlib.fit_index(data)
+    future = prodlib.project(fit, catch={MARKUP: 40, MATHS: 5})
+    tab = opened(visit, write_report(fit, tmp_path / "out.html", projection=future, peels=1))
+    assert tab.title() == tab.inner_text("h1") == f"Assessment of {MARKUP}?"
+    assert f"Note: {MARKUP}" in tab.inner_text("#data") and f"q_{MATHS}" in tab.inner_text("#fit")
+    source = tab.locator("#fit img").nth(1).get_attribute("src")
+    drawing = ElementTree.fromstring(base64.b64decode(source.partition(",")[2]))
+    assert {MARKUP, MATHS} <= set(drawing.itertext())
+    assert "Probability" not in tab.inner_text("#projections")
+
+
+@pytest.mark.parametrize(
+    ("fit", "reason"),
+    [
+        (lambda: prodlib.fit_equilibrium(YELLOWFIN, window=3), "fit_equilibrium does not"),
+        (lambda: prodlib.fit_yield_curve(YELLOWFIN, ar1="ml"), "fit_yield_curve does not"),
+        (lambda: prodlib.fit_transition(YELLOWFIN, m=0), "m = 0"),
+    ],
+)
+def test_what_a_fit_cannot_have_is_left_out_with_the_reason(visit, tmp_path, fit, reason):
+    draws = prodlib.bootstrap(fit(), 20, seed=1)
+    tab = opened(visit, write_report(draws, tmp_path / "out.html", peels=1))
+    assert reason in tab.inner_text("#kobe-plot") and not tab.locator("#kobe-plot img").count()
+    assert tab.locator("#projections img").count() == (reason == "m = 0")
+
+
+def test_a_failed_write_leaves_the_old_page_and_no_litter(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    old = tmp_path / "out.html"
+    old.write_text("old")
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="No space"):
+        patch.setattr(os, "fsync", full)
+        page.save("new", old)
+    assert old.read_text() == "old" and list(tmp_path.iterdir()) == [old]
+    page.save("new", old)
+    assert old.read_text() == "new" and list(tmp_path.iterdir()) == [old]
+
+
+def test_another_fits_projection_is_refused(tmp_path):
+    fit = prodlib.fit_index(ALBACORE)
+    with pytest.raises(InputError, match="not of this fit"):
+        write_report(fit, tmp_path / "out.html", projection=prodlib.project(fit.refit(m=1), f=0))
