@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PRINTED = DOTS | {"markersize": 6, "color": COLOURS["printed"], "mec": COLOURS["observed"]}
+_PRINTED: dict[str, Any] = DOTS | {
+    "markersize": 6,
+    "color": COLOURS["printed"],
+    "mec": COLOURS["observed"],
+}
 
 
 def compare_residuals(
@@ -84,7 +88,7 @@ def plot_band(simulated: pd.Series, ax: Axes, printed: pd.Series | None = None) 
     position once for every replicate.
     """
     low, middle, high = (simulated.groupby(level=0).quantile(p) for p in (0.025, 0.5, 0.975))
-    shade = {"color": COLOURS["band"], "alpha": 0.35, "linewidth": 0}
+    shade: dict[str, Any] = {"color": COLOURS["band"], "alpha": 0.35, "linewidth": 0}
     ax.fill_between(middle.index, low, high, label="95% of simulations", **shade)
     ax.plot(middle.index, middle, color=COLOURS["fitted"], label="median")
     if printed is not None:
