@@ -174,7 +174,7 @@ def _shortfalls(plan: pd.DataFrame, short: BoolArray) -> Iterator[str]:
             cases.append(f"{name} ({', and '.join(parts)})")
     if cases:
         yield (
-            f"The {plan.index.name} cannot be taken in every year at {'; '.join(cases)}. Those "
+            f"The full catch cannot be taken at {plan.index.name} {'; '.join(cases)}. Those "
             "paths take as much as the highest fishing mortality allows, which is less."
         )
 

@@ -1,0 +1,167 @@
+"""Fox (1975): PRODFIT and GENPROD on the simulated shrimp."""
+
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from prodlib.arrays import FloatArray
+from prodlib.estimators.averaging import average_effort
+from prodlib.estimators.equilibrium import fit_equilibrium
+from prodlib.estimators.transition import fit_transition
+from prodlib.fitting.result import Fit
+from prodlib.inputs.datasets import load, printed
+from prodlib.ledger.compare import in_band, within
+from prodlib.model.stock import Stock
+from prodlib.simulation.experiments import monte_carlo
+from prodlib.simulation.fisheries import add_noise
+from prodlib.simulation.shrimp import ShrimpStock
+
+_WINDOWS = {"weighted": 4, "plain": 2}
+_TOLERANCES = {"m": 0.01, "msy": 0.02, "cpue_max": 0.01, "q": 0.025}
+_REPLICATES, _SEED = 100, 1975
+_table = partial(printed, "fox1975")
+_prodfit = partial(fit_equilibrium, effort_before=0)
+
+
+def _row(fit: Fit) -> pd.Series:
+    return pd.Series({**fit.estimates, "q": fit.values["geometric"], "mse": fit.mse}, dtype=float)
+
+
+def _table1() -> pd.DataFrame:
+    empirical, fitted = (row for _, row in _table("table1").iterrows())
+    stock, effort = ShrimpStock(), np.arange(14) / 10
+    steady = pd.DataFrame({"year": range(14), "effort": effort})
+    steady = steady.assign(
+        cpue=stock.equilibrium_cpue(effort), catch=stock.equilibrium_yield(effort)
+    )
+    ours = fit_equilibrium(steady, window=1, averaging="none", error="cpue").estimates
+    names = ["msy", "cpue_max", "effort_msy"]
+    rows = [within(f"{n}, stand-in", empirical[n], getattr(stock, n), rtol=0.02) for n in names]
+    # His fit was to his own simulator's equilibria, which are not printed.
+    rows += [within(f"{n}, fitted", fitted[n], ours[n], rtol=0.05) for n in [*names, "m"]]
+    return pd.concat(rows)
+
+
+def _table2() -> pd.DataFrame:
+    table, shrimp = _table("table2"), load("shrimp")
+    ours = pd.DataFrame(
+        _row(_prodfit(shrimp, window=window, averaging=averaging, error="cpue"))
+        for averaging, window in zip(table.averaging, table.window, strict=True)
+    )
+    rows = [within(name, table[name], ours[name], atol=tol) for name, tol in _TOLERANCES.items()]
+    return pd.concat([*rows, within("mse", table.mse, ours.mse, rtol=0.01)])
+
+
+def _table3() -> pd.DataFrame:
+    table, means, rows = _table("table3"), _table("table3_means").set_index("averaging"), []
+    compare = partial(within, atol=0.00005)
+    for name in "weighted", "plain":
+        ours = average_effort(
+            load("shrimp").effort, _WINDOWS[name], averaging=name, effort_before=0
+        )
+        error = table.equilibrium - ours
+        rows += [
+            compare(f"{name} average", table[name], ours),
+            compare(f"{name}, error", table[f"{name}_error"], error),
+            compare(f"{name}, mean absolute error", means.loc[name], error.abs().mean()),
+        ]
+    return pd.concat(rows)
+
+
+def _table4() -> pd.DataFrame:
+    rows = []
+    for averaging, theirs in _table("table4").set_index("averaging").iterrows():
+        options = {"window": _WINDOWS[str(averaging)], "averaging": averaging, "error": "cpue"}
+        values = _prodfit(load("shrimp"), **options).values
+        rows += [within(f"q, {n}", q, values[str(n)], atol=0.02) for n, q in theirs.items()]
+    return pd.concat(rows)
+
+
+def _table7() -> pd.DataFrame:
+    table, shrimp = _table("table7").set_index("method"), load("shrimp")
+    ours = _row(_prodfit(shrimp, window=4, error="cpue"))
+    rows = [
+        within(f"{name}, PRODFIT", table[name]["PRODFIT"], ours[name], atol=tol)
+        for name, tol in _TOLERANCES.items()
+    ]
+    # GENPROD stopped short of its minimum, so it is checked by S at the printed parameters.
+    m, msy, top, q, depletion = table.loc["GENPROD"].to_numpy()
+    catch = Stock(msy, top / q, m, q, depletion * top / q).history(shrimp.effort, 3).catch
+    theirs = _table("table7_text").set_index("method").criterion["GENPROD"]
+    criterion = ((shrimp.catch - catch) ** 2).sum()
+    return pd.concat([*rows, within("S at GENPROD's estimates", theirs, criterion, rtol=0.05)])
+
+
+@cache
+def _fits(method: str, m: int | None) -> pd.DataFrame:
+    """Return the replicates of "GENPROD", or of PRODFIT with the "weighted" or "plain" average."""
+    if method == "PRODFIT":
+        return _fits("weighted", m)
+    shrimp = load("shrimp")
+    # Fox drew an error for all 12 years, so the first needs a trace of effort to carry one.
+    shrimp.loc[0, ["effort", "catch"]] = 1e-5, 1e-5 * shrimp.cpue[0]
+    noisy = partial(add_noise, shrimp, 0.1, error="proportional")
+    if method == "GENPROD":
+        genprod = partial(fit_transition, error="proportional", subintervals=3, m=m)
+        fits = monte_carlo(noisy, genprod, _REPLICATES, seed=_SEED).fits
+        # The paper keeps the divisor of the mean squared error when it fixes m.
+        return fits.assign(initial_depletion=fits.b0 / fits.b_inf, mse=fits.criterion / (12 - 5))
+    prodfit = partial(_prodfit, window=_WINDOWS[method], averaging=method, m=m)
+    fits = monte_carlo(noisy, prodfit, _REPLICATES, seed=_SEED).fits
+    return fits.assign(q=fits.geometric, mse=fits.criterion / (12 - 3))
+
+
+def _mean_of_five(quantity: str, theirs: float, values: pd.Series) -> pd.DataFrame:
+    """Compare a printed mean of five replicates with the central 99.9% of such means."""
+    fives: FloatArray = np.random.default_rng(_SEED).choice(values, (20_000, 5)).mean(axis=1)
+    low, middle, high = np.quantile(fives, [0.0005, 0.5, 0.9995])
+    return in_band(quantity, theirs, middle, low, high)
+
+
+def _means(name: str) -> pd.DataFrame:
+    """Compare every mean of Table 5, 8 or 9."""
+    rows = []
+    for _, row in _table(name).query("replicate == 'mean'").iterrows():
+        method, m = row.iloc[0], row.pop("m") if name == "table9" else None
+        label = method if m is None else f"{method}, m = {m}"
+        for quantity, theirs in row.iloc[2:].dropna().items():
+            rows.append(_mean_of_five(f"{quantity}, {label}", theirs, _fits(method, m)[quantity]))
+    return pd.concat(rows)
+
+
+def _table6() -> pd.DataFrame:
+    table = _table("table6")[["averaging", "method", "mean"]]
+    return pd.concat(
+        _mean_of_five(f"q, {averaging}, {method}", mean, _fits(averaging, None)[method])
+        for averaging, method, mean in table.itertuples(index=False)
+    )
+
+
+def _table10() -> pd.DataFrame:
+    rows, truth = [], _table("table1").msy[0]
+    for _, row in _table("table10").iterrows():
+        free, one, two = (_fits(row.method, m) for m in (None, 1, 2))
+        better = one.msy.where(one.criterion <= two.criterion, two.msy)
+        strategies = {"m free": free.msy, "m = 1": one.msy, "m = 2": two.msy, "m = 1 or 2": better}
+        msy, label = strategies[row.strategy], f"{row.method}, {row.strategy}"
+        rows += [
+            _mean_of_five(f"msy, {label}", row["mean"], msy),
+            _mean_of_five(f"% error, {label}", row.error_percent, 100 * (msy / truth - 1).abs()),
+        ]
+    return pd.concat(rows)
+
+
+CHECKS: dict[str, Callable[[], pd.DataFrame]] = {
+    "Table 1": _table1,
+    "Table 2": _table2,
+    "Table 3": _table3,
+    "Table 4": _table4,
+    "Table 5": partial(_means, "table5"),
+    "Table 6": _table6,
+    "Table 7": _table7,
+    "Table 8": partial(_means, "table8"),
+    "Table 9": partial(_means, "table9"),
+    "Table 10": _table10,
+}
