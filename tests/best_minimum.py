@@ -82,7 +82,7 @@ def scipy_minimum(name, table, box, starts=20):
     """SciPy's lowest S, from the best of many random points in each of `starts` draws."""
     function, names = _residuals(name, table)
     names, rng = names.split(), np.random.default_rng(0)
-    bounds = np.log(np.maximum([np.ravel(box[name]) for name in names], 1e-6)).T
+    bounds = oracles.log_bounds(box, names)
     catch, effort = table.catch.max(), table.effort.max()
     top = (table.catch / table.effort).max()
     likely = {

@@ -60,6 +60,8 @@ def annual_biomass(catch, msy, b_inf, m=2.0, depletion=1.0):
 def schaefer_biomass(catch, msy, b_inf, depletion=1.0):
     """Mean biomass of Schaefer's model under catches (Prager 1994); NaN if one cannot be taken."""
     r, x, path = 4 * msy / b_inf, depletion, []
+    if r > 700:  # exp overflows.
+        return np.full(len(catch), np.nan)
     for taken in catch:
         f, c = 0.0, taken / b_inf
         for _ in range(50):  # Newton's method on F × mean biomass − catch.
@@ -102,6 +104,12 @@ def steady_cpue(effort, msy, cpue_max, m):
 def centred(values):
     """Log residuals with the best q taken out."""
     return values - values.mean()
+
+
+def log_bounds(box, names):
+    """The logarithms of the parameters' limits, with an m of 0 taken as 10⁻⁶."""
+    limits = np.array([np.ravel(box[name]) for name in names])
+    return np.log(np.where(limits == 0, 1e-6, limits)).T
 
 
 def lowest(residuals, starts, bounds=(-np.inf, np.inf), **options):

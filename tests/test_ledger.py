@@ -18,7 +18,13 @@ def test_every_printed_value_holds(paper):
 
 @pytest.mark.parametrize(
     ("paper", "tables", "figures"),
-    [("fox1971", 4, 3), ("fox1975", 10, 4), ("rivard1978", 5, 4), ("venugopalan", 1, 1), ("robson1961", 13, 0)],
+    [
+        ("fox1971", 4, 3),
+        ("fox1975", 10, 4),
+        ("rivard1978", 5, 4),
+        ("venugopalan", 1, 1),
+        ("robson1961", 13, 0),
+    ],
 )
 def test_every_table_and_figure_is_listed(paper, tables, figures):
     from prodlib import printed
