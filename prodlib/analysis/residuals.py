@@ -82,7 +82,7 @@ def _tests(e: FloatArray, predicted: FloatArray, used: float) -> dict[str, float
 
 _FINDINGS = {
     "runs_p": "are not independent (runs test, p = {:.2g}), so standard errors are unreliable. "
-    "Look for a trend, or allow for correlation with ar1=.",
+    "Look for a trend{remedy}.",
     "shapiro_wilk_p": "are not normal (Shapiro-Wilk, p = {:.2g}). Look for an outlying year.",
     "variance_p": "change in size with the prediction (p = {:.2g}). Try another error model.",
 }
@@ -98,6 +98,8 @@ def diagnose(fit: Fit) -> Diagnosis:
     several = "series" in table
     kinds = [kind for kind in ("residual", "innovation") if kind in table]
     columns, findings = {}, []
+    can_correlate = fit.options.get("ar1", "") is None and fit.problem.loss == "squares"
+    remedy = ", or allow for correlation with ar1='ml'" * can_correlate
     for series, rows in table.groupby("series", sort=False) if several else [("", table)]:
         for kind in kinds:
             known = rows.dropna(subset=kind)
@@ -107,7 +109,7 @@ def diagnose(fit: Fit) -> Diagnosis:
             label = f"{kind}s of {series}" if several else f"{kind}s"
             columns[label] = result
         findings += [
-            f"The {label} {text.format(result[test])}"
+            f"The {label} {text.format(result[test], remedy=remedy)}"
             for test, text in _FINDINGS.items()
             if result[test] < 0.05
         ]

@@ -12,7 +12,7 @@ from prodlib.arrays import FloatArray, Values
 from prodlib.errors import check_choice, check_number
 from prodlib.estimators import common, index_options
 from prodlib.fitting.autocorrelation import AR1
-from prodlib.fitting.error_models import Error, best_scale
+from prodlib.fitting.error_models import Error, best_scale, residual
 from prodlib.fitting.estimator import complete, estimator
 from prodlib.fitting.priors import Priors
 from prodlib.fitting.problem import Loss, Problem
@@ -132,6 +132,19 @@ class Index(Problem):
                 "may be tracking noise. Use dynamics='continuous', or put a prior on r."
             )
         year = self.where % len(self.year)
+        if len(self.year) - 1 - year.max() >= 3:
+            yield (
+                f"No index covers the years after {self.year[year.max()]}, so the stock's present "
+                "state is a projection from the catches. Add a recent index, or report it as one."
+            )
+        if "se" in data:
+            misses = residual(self.error, data["observed"], values["predicted"][self.where])
+            if (excess := np.sqrt(((misses / data["se"]) ** 2).sum() / self.dof)) > 3:
+                yield (
+                    f"The indices scatter {excess:.0f} times as much as their standard errors "
+                    "allow, so the smallest errors may have far too much weight. Add the same "
+                    "extra error to each, as in np.hypot(se, 0.2), or leave them out."
+                )
         yield from _one_way(values["depletion"][year.min() : year.max() + 2])
 
     def remedy(self, name: str) -> str:
@@ -224,16 +237,20 @@ def fit_index(
     fishery.refuse(
         np.isnan(fishery.catch),
         "catch is missing, and this method removes every year's catch from the stock. Enter it "
-        "(0 if there was none).",
+        "(0 if there was none), or remove the year if it is the first or the last.",
     )
     if not fishery.catch.any():
         fishery.fail("catch is 0 in every year, so nothing sets the stock's size. Add the catches.")
     indices, weight = index_options.weighted_indices(fishery, weights, error, loss)
     observed = np.concatenate(list(indices.values()))
     where = np.flatnonzero(~np.isnan(observed))
+    arrays = {"observed": observed[where], "weight": weight[where], "catch": fishery.catch}
+    errors = [fishery.columns.get("se" + name.removeprefix("cpue")) for name in indices]
+    if stated := [se for se in errors if se is not None]:
+        arrays["se"] = np.concatenate(stated)[where]
     held = common.fixed_m(m) | index_options.fixed_values(fixed, initial_depletion)
     problem = Index(
-        data=common.one_set(observed=observed[where], weight=weight[where], catch=fishery.catch),
+        data=common.one_set(**arrays),
         year=fishery.year,
         where=where,
         error=error,

@@ -16,7 +16,7 @@ STEP = 1e-6
 #: A minimum whose Φ is within this of the best is inside the 95% likelihood interval.
 NEARLY_AS_GOOD = 3.84
 #: Observations evaluated at a time, so that the model's arrays stay in the processor's cache.
-BLOCK = 4000
+BLOCK = 8000
 
 #: Further terms in SDs, from the quantities and the row numbers of the points.
 Extra = Callable[[Values, IntArray], FloatArray]
@@ -150,7 +150,7 @@ def automatic_starts(problem: Problem) -> FloatArray:
     columns = problem.estimated
     theta[..., columns] = np.clip(theta, *limits(problem))[..., columns]
 
-    pieces = min(len(theta), 1 + theta[..., 0].size * len(problem.year) // (10 * BLOCK))
+    pieces = min(len(theta), 1 + theta[..., 0].size * len(problem.year) // (5 * BLOCK))
     scored = [_score(problem, part, rescale=True) for part in np.array_split(theta, pieces)]
     theta, value = map(np.concatenate, zip(*scored, strict=True))
     return np.take_along_axis(theta, value.argmin(1)[:, None, :, None], axis=1)[:, 0]

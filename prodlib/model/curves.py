@@ -18,8 +18,7 @@ LARGEST_M = 50.0
 
 def nonzero(value: Numbers) -> FloatArray:
     """Replace 0 by a number so small that expm1(k x) / k and log1p(k x) / k give their limit, x."""
-    array = np.asarray(value, dtype=float)
-    return np.where(array == 0, 1e-100, array)
+    return np.add(value, 1e-100)  # Rounding leaves every other number that occurs as it was.
 
 
 def to_linear(depletion: Numbers, m: Numbers) -> FloatArray:

@@ -48,19 +48,19 @@ def advance(u: Numbers, f: Numbers, r: Numbers, m: Numbers, time: Numbers) -> Fl
 def _years_first(history: Numbers, *parameters: Numbers) -> list[FloatArray]:
     """Broadcast over the batch, with years first so that one year's values are contiguous."""
     yearly = np.asarray(history, dtype=float)
-    batch = np.broadcast_shapes(yearly.shape[:-1], *(np.shape(value) for value in parameters))
-    yearly = np.moveaxis(np.broadcast_to(yearly, (*batch, yearly.shape[-1])), -1, 0)
-    rest = [np.broadcast_to(np.asarray(value, dtype=float), batch) for value in parameters]
-    return [np.ascontiguousarray(yearly), *rest]
+    zeros = np.zeros(np.broadcast(np.empty(yearly.shape[:-1]), *parameters).shape)
+    turned = np.empty((yearly.shape[-1], *zeros.shape))
+    _years_last(turned)[...] = yearly
+    return [turned, *(np.asarray(value + zeros) for value in parameters)]
+
+
+def _years_last(values: FloatArray) -> FloatArray:
+    """Return a view with the first axis last. np.moveaxis took a tenth of a fit's time."""
+    return values.transpose(*range(1, values.ndim), 0)
 
 
 def _history(x: FloatArray, mean: FloatArray, f: FloatArray) -> History:
-    return History(*(np.moveaxis(values, 0, -1) for values in (x, mean, f, f * mean)))
-
-
-def _nearby(change: FloatArray, slope: FloatArray) -> FloatArray:
-    """Return a slope at the first point of a batch's first axis, times the move from that point."""
-    return slope * (change - change[:, :1])
+    return History(*map(_years_last, (x, mean, f, f * mean)))
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -94,7 +94,9 @@ def under_mortality(
         return _history(from_linear(u, m), mean, f)
     inputs = u[:-1], f, a, k
     first, *slopes = means.with_slopes(*(v[:, :1] for v in inputs), subintervals)
-    mean = first + sum(map(_nearby, inputs, slopes))
+    mean = np.repeat(first, len(r), axis=1)
+    for values, slope in zip(inputs, slopes, strict=True):
+        mean[:, 1:] += slope * (values[:, 1:] - values[:, :1])
     return _history(np.empty((0, *r.shape)), mean, f)
 
 

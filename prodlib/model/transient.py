@@ -19,10 +19,18 @@ def biomass_after(
     """
     if not isinstance(stock, Stock):
         raise InputError("stock must be a prodlib.Stock. For a fitted one, give fit.stock.")
-    opening = amounts("biomass", biomass)
+    opening, f = amounts("biomass", biomass), stock.q * amounts("effort", effort)
+    years = amounts("time", time)
     if not opening.all():
         raise InputError("biomass must be above 0. For a nearly empty sea, give a small number.")
-    u, f = curves.to_linear(opening / stock.b_inf, stock.m), stock.q * amounts("effort", effort)
+    try:
+        opening, f, years = np.broadcast_arrays(opening, f, years)
+    except ValueError:
+        raise InputError(
+            "biomass, effort and time differ in length. Give one number or equally many for each; "
+            "for an effort that changes by year, use stock.history."
+        ) from None
+    u = curves.to_linear(opening / stock.b_inf, stock.m)
     with np.errstate(invalid="ignore"):  # An exhausted stock overflows.
-        u = np.fmax(dynamics.advance(u, f, stock.r, stock.m, amounts("time", time)), -1e300)
+        u = np.fmax(dynamics.advance(u, f, stock.r, stock.m, years), dynamics.EXHAUSTED)
     return stock.b_inf * curves.from_linear(u, stock.m)

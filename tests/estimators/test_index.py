@@ -147,3 +147,16 @@ def blank(table, column, value=np.nan):
 def test_bad_input(table, options, message):
     with pytest.raises(prodlib.InputError, match=message):
         fit_index(table, **options)
+
+
+@pytest.mark.parametrize(("last", "warns"), [(1980, True), (1986, True), (1987, False)])
+def test_an_index_that_stops_early_draws_a_warning(last, warns):
+    fit = fit_index(ALBACORE.assign(cpue=ALBACORE.cpue.where(ALBACORE.year <= last)))
+    assert any(f"No index covers the years after {last}" in text for text in fit.warnings) == warns
+
+
+def test_standard_errors_far_below_the_scatter_draw_a_warning():
+    scatter = fit_index(ALBACORE).mse ** 0.5
+    assert not any("scatter" in text for text in fit_index(ALBACORE.assign(se=scatter)).warnings)
+    fit = fit_index(ALBACORE.assign(se=scatter / 12), weights={"cpue": 1e-4})
+    assert any("scatter 12 times as much" in text for text in fit.warnings)
