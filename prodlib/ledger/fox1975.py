@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -31,17 +32,11 @@ def _row(fit: Fit) -> pd.Series:
 
 def _table1() -> pd.DataFrame:
     empirical, fitted = (row for _, row in _table("table1").iterrows())
-    stock, effort = ShrimpStock(), np.arange(14) / 10
-    steady = pd.DataFrame({"year": range(14), "effort": effort})
-    steady = steady.assign(
-        cpue=stock.equilibrium_cpue(effort), catch=stock.equilibrium_yield(effort)
-    )
-    ours = fit_equilibrium(steady, window=1, averaging="none", error="cpue").estimates
-    names = ["msy", "cpue_max", "effort_msy"]
+    stock, names = ShrimpStock(), ["msy", "cpue_max", "effort_msy"]
     rows = [within(f"{n}, stand-in", empirical[n], getattr(stock, n), rtol=0.02) for n in names]
-    # His fit was to his own simulator's equilibria, which are not printed.
-    rows += [within(f"{n}, fitted", fitted[n], ours[n], rtol=0.05) for n in [*names, "m"]]
-    return pd.concat(rows)
+    # His fit was to equilibria that are not printed, so it can only be checked against itself.
+    optimum = Stock(fitted.msy, fitted.cpue_max, fitted.m).effort_msy
+    return pd.concat([*rows, within("effort_msy, fitted", fitted.effort_msy, optimum, atol=0.005)])
 
 
 def _table2() -> pd.DataFrame:
@@ -87,11 +82,15 @@ def _table7() -> pd.DataFrame:
         for name, tol in _TOLERANCES.items()
     ]
     # GENPROD stopped short of its minimum, so it is checked by S at the printed parameters.
-    m, msy, top, q, depletion = table.loc["GENPROD"].to_numpy()
-    catch = Stock(msy, top / q, m, q, depletion * top / q).history(shrimp.effort, 3).catch
+    # Those other than m, which moved in steps of 0.1, are rounded to two decimals.
+    m, *rounded = table.loc["GENPROD"].to_numpy()
+    found = []
+    for msy, top, q, depletion in product(*((x, x - 0.005, x + 0.005) for x in rounded)):
+        catch = Stock(msy, top / q, m, q, depletion * top / q).history(shrimp.effort, 3).catch
+        found.append(((shrimp.catch - catch) ** 2).sum())
     theirs = _table("table7_text").set_index("method").criterion["GENPROD"]
-    criterion = ((shrimp.catch - catch) ** 2).sum()
-    return pd.concat([*rows, within("S at GENPROD's estimates", theirs, criterion, rtol=0.05)])
+    criterion = in_band("S at GENPROD's estimates", theirs, found[0], min(found), max(found))
+    return pd.concat([*rows, criterion])
 
 
 @cache

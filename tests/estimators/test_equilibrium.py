@@ -5,6 +5,7 @@ import oracles
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import least_squares
 
 import prodlib
 from prodlib import average_effort, fit_equilibrium
@@ -44,6 +45,45 @@ def test_yellowfin_drops_its_first_years():
 )
 def test_averages(options, expected):
     assert_allclose(average_effort([1, 10, 100, 0], **options), expected)
+
+
+@pytest.mark.parametrize("error", ["cpue", "proportional"])
+@pytest.mark.parametrize(
+    ("options", "weights"),
+    [
+        ({"window": 3, "averaging": "plain"}, [1, 1, 1]),
+        ({"window": 3, "recruitment": 0.5}, [2.5, 1.5, 0.5]),
+        ({"window": 3, "selectivity": [0.5, 1, 1]}, [2.25, 1.5, 0.5]),
+    ],
+)
+def test_each_average_and_weighting_reaches_scipys_minimum(options, weights, error):
+    effort = np.convolve(SHRIMP.effort, weights)[:12] / sum(weights)
+
+    def residuals(p):
+        predicted = (p[0] + p[1] * effort) ** (1 / (p[2] - 1))
+        return (SHRIMP.cpue - predicted) / (predicted if error == "proportional" else 1)
+
+    theirs = least_squares(residuals, [0.3, 0.2, 0.6], bounds=(0, [9, 9, 0.99]), xtol=1e-12)
+    fit = fit_equilibrium(SHRIMP, effort_before=0, error=error, **options)
+    assert fit.criterion == pytest.approx(2 * theirs.cost, rel=1e-6)
+    assert_allclose(fit.notation("fox1975").estimate[["alpha", "beta", "m"]], theirs.x, rtol=2e-3)
+
+
+@pytest.mark.parametrize(
+    "start", [{"m": 0}, {"m": 1}, {"m": 2}, {"msy": 9, "cpue_max": 15, "m": 1}]
+)
+def test_a_given_start_is_used_and_leads_to_the_same_fit(start):
+    fit = fit_equilibrium(SHRIMP, window=4, error="cpue", effort_before=0, start=start)
+    assert fit.path.iloc[0][list(start)].to_dict() == pytest.approx(start, abs=0.02)
+    assert_allclose(fit.estimates[["msy", "m"]], [5.6640, 0.5989], rtol=1e-3)
+
+
+@pytest.mark.parametrize(("data", "window", "better"), [(SHRIMP, 4, 1), (YELLOWFIN, 3, 2)])
+def test_the_better_of_m_1_and_2(data, window, better):
+    fits = {m: fit_equilibrium(data, window=window, m=m) for m in (1, 2, (1, 2))}
+    assert fits[1, 2].estimates.m == better
+    assert fits[1, 2].criterion == pytest.approx(fits[better].criterion)
+    assert fits[better].criterion < fits[3 - better].criterion
 
 
 def test_a_window_by_year_follows_the_years_and_not_the_rows():
