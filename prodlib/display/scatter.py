@@ -66,19 +66,24 @@ def compare_residuals(
 
 
 def plot_valleys(result: Profile, ax: Axes, printed: ArrayLike | None = None) -> None:
-    """Draw a profile's S on a logarithmic axis, with a `printed` pair (value, S) as a dot."""
+    """Draw a profile's S on a logarithmic axis, with a `printed` pair (value, S) as a dot.
+
+    A dashed line marks the limit of the likelihood interval, if the profile ever reaches it.
+    """
+    if not isinstance(result, Profile):
+        raise InputError('plot_valleys needs a profile. Give prodlib.profile(fit, "q").')
     table = result.table
-    # The deviance is a multiple of ln S, so the threshold is a level of S.
-    ordered = table.sort_values("deviance")
-    level = np.interp(result.threshold, ordered.deviance, ordered.criterion)
     ax.plot(table.value, table.criterion, color=COLOURS["fitted"], label="profile")
-    ax.axhline(level, color=COLOURS["guide"], ls="--", label=f"{result.level:.0%} limit")
+    if table.deviance.max() >= result.threshold:
+        # The deviance is a multiple of ln S, so the threshold is a level of S.
+        ordered, least = table.sort_values("deviance"), table.criterion.min()
+        level = np.interp(result.threshold, ordered.deviance, ordered.criterion)
+        ax.axhline(level, color=COLOURS["guide"], ls="--", label=f"{result.level:.0%} limit")
+        ax.set_ylim(least - 0.1 * (level - least), level + 0.3 * (level - least))
     if printed is not None:
         ax.plot(*np.asarray(printed), label="printed", **_PRINTED)
     tidy_ticks(ax)
-    least = table.criterion.min()
     ax.set(xscale="log", xlabel=literal(result.name), ylabel="Least S")
-    ax.set_ylim(least - 0.1 * (level - least), level + 0.3 * (level - least))
 
 
 def plot_band(simulated: pd.Series, ax: Axes, printed: pd.Series | None = None) -> None:

@@ -130,6 +130,11 @@ def _table4() -> pd.DataFrame:
             within("q refitted", firm.q, 1e5 * determined.q, rtol=0.03),
             within("P_inf refitted", firm.P_inf, determined.b_inf / 1e3, rtol=0.03),
             within("r refitted", firm.r, determined.b0 / determined.b_inf, rtol=0.07),
+            # The row quoted from Pella and Tomlinson has the model, N and m of the first.
+            within("Pella and Tomlinson's C_max", 182.6, ours.msy[0] / 1e3, rtol=0.003),
+            within("Pella and Tomlinson's f_opt", 35_300, ours.effort_msy[0], rtol=0.01),
+            # Its S is cut off after three digits, not rounded.
+            in_band("Pella and Tomlinson's S", 1.78e16, least[0], least[0] - 1e14, least[0]),
         ]
     )
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -43,6 +45,15 @@ def test_the_limit_on_s_is_the_likelihood_ratio(fits):
     expected = fits["log"].criterion * np.exp(3.8415 / 34)
     assert limit.get_ydata()[0] == pytest.approx(expected, rel=1e-4)
     assert dot.get_xydata().tolist() == [[7e-5, 0.81]]
+
+
+def test_a_profile_that_never_reaches_its_limit_is_drawn_without_one(fits):
+    _, ax = figure()
+    whole = profile(fits["log"], "q")
+    plot_valleys(replace(whole, table=whole.table.query("deviance < 2")), ax)
+    assert [line.get_label() for line in ax.lines] == ["profile"]
+    with pytest.raises(InputError, match="needs a profile"):
+        plot_valleys(fits["log"], ax)
 
 
 def test_a_band_holds_the_central_95_percent():

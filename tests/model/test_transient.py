@@ -23,7 +23,7 @@ def test_an_exhausted_stock_ends_at_zero():
     assert biomass_after(Stock(100, 1000, 4), 1000, 50, 1e4) == pytest.approx(0, abs=1e-12)
 
 
-@pytest.mark.parametrize("bad", [(0, 1, 1), (1, -1, 1), (1, 1, np.nan)])
+@pytest.mark.parametrize("bad", [(0, 1, 1), (1, -1, 1), (1, 1, np.nan), (1, [1, 2], [1, 2, 3])])
 def test_bad_input_is_refused(bad):
     with pytest.raises(InputError):
         biomass_after(Stock(100, 1000), *bad)
