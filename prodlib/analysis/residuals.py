@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -88,11 +89,30 @@ _FINDINGS = {
 }
 
 
+def _out_of_equilibrium(table: pd.DataFrame) -> Iterator[str]:
+    """Yield the signs that the stock lags behind its effort, which an equilibrium fit ignores."""
+    effort = table.effort.dropna()
+    smooth = effort.rolling(3, min_periods=1).mean()
+    rise = (effort - effort.shift().ewm(span=5).mean()) / (effort + smooth)
+    pairs = pd.concat([rise, table.residual], axis=1).dropna()
+    advice = "msy and effort_msy may then be too high. Compare fit_transition."
+    if (smooth >= 0.75 * smooth.cummax()).all() and smooth.iloc[-1] > 1.5 * smooth.iloc[0]:
+        yield f"Effort only rose, so no residual can show if the stock lagged behind it; {advice}"
+    elif len(pairs) > 3 and (pairs.nunique() > 1).all():
+        test = stats.spearmanr(*pairs.to_numpy().T, alternative="greater")
+        if test.pvalue < 0.05:
+            yield (
+                f"The residuals are high after effort rises (p = {test.pvalue:.2g}), as when a "
+                f"stock lags behind its effort; {advice}"
+            )
+
+
 def diagnose(fit: Fit) -> Diagnosis:
     """Test a fit's residuals for independence, normality and constant variance.
 
     Residuals are taken in year order, across any gaps. With correlated errors it is the
-    innovations that should pass, and the warnings are about them.
+    innovations that should pass, and the warnings are about them. A fit that assumes equilibrium
+    is also checked for a stock that lags behind its effort.
     """
     table = check_fit(fit, "diagnose").table
     several = "series" in table
@@ -113,4 +133,6 @@ def diagnose(fit: Fit) -> Diagnosis:
             for test, text in _FINDINGS.items()
             if result[test] < 0.05
         ]
+    if "effort" in table and "biomass" not in table and fit.options.get("averaging") != "none":
+        findings += _out_of_equilibrium(table)
     return Diagnosis(pd.DataFrame(columns), (*fit.warnings, *findings), fit)

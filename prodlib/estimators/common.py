@@ -114,6 +114,15 @@ def effort_doubts(values: Values, data: Values, effort: FloatArray, reach: float
         )
 
 
+def overfull(values: Values) -> Iterator[str]:
+    """Warn of a fit that explains a fall in CPUE by a start far above the unfished biomass."""
+    if (ratio := values["b0"] / values["b_inf"]) > 1.5:
+        yield (
+            f"The fitted stock starts at {ratio:.1f} times its unfished biomass, so it would have "
+            "fallen with no fishing. Put a prior on initial_depletion, and compare the fits."
+        )
+
+
 def rising_cpue(effort: FloatArray, cpue: FloatArray) -> Iterator[str]:
     """Warn when catch per unit effort does not fall as effort rises."""
     if np.vecdot(effort - effort.mean(), cpue - cpue.mean()) >= 0:

@@ -126,6 +126,8 @@ class Index(Problem):
             )
         if values["m"] == 0:
             yield common.NO_OPTIMUM
+        if "initial_depletion" not in self.fixed:
+            yield from common.overfull(values)
         if self.dynamics == "annual" and values["r"] > 2:
             yield (
                 "With r above 2, annual steps make the stock oscillate by themselves, and the fit "

@@ -104,6 +104,10 @@ class Transition(Problem):
 
     def doubts(self, values: Values, data: Values) -> Iterator[str]:
         yield from common.effort_doubts(values, data, data["effort"], reach=1.5)
+        yield from common.overfull(values)
+
+    def called(self, name: str) -> str:
+        return "b0 ÷ b_inf" if name == "initial_depletion" else name
 
     def remedy(self, name: str) -> str:
         if name == "m":

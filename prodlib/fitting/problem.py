@@ -122,6 +122,10 @@ class Problem(ABC):
         """Yield the method's own warnings on the fit to one data set."""
         yield from ()
 
+    def called(self, name: str) -> str:
+        """Return the name by which the user knows a parameter."""
+        return name
+
     def remedy(self, name: str) -> str:
         """Say what to do when the data do not determine a quantity."""
         return "More years, or more contrast in fishing, would help."
@@ -259,7 +263,7 @@ class Problem(ABC):
     def shape(self) -> bytes:
         """Return a key that is equal for problems which can share a batch."""
         rest = [getattr(self, item.name) for item in fields(self) if item.name != "data"]
-        return pickle.dumps((type(self), rest))
+        return pickle.dumps((id(type(self)), rest))
 
     @classmethod
     def stack(cls, problems: Sequence[Self]) -> Self:

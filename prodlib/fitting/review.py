@@ -91,7 +91,7 @@ def _limit_warnings(problem: Problem, theta: FloatArray, side: FloatArray) -> It
         value = rounded(float(from_search(name, theta[i])))
         remedy = "Widen it, unless you mean it to decide the answer." if given else None
         yield (
-            f"The data do not determine {name}: it ran to its {which} "
+            f"The data do not determine {problem.called(name)}: it ran to its {which} "
             f"{'bound' if given else 'limit'}, {value}. {remedy or problem.remedy(name)}"
         )
 
@@ -126,7 +126,7 @@ def review(problem: Problem, solution: Solution) -> Review:
         limited = [problem.parameters[i] for i in np.flatnonzero(side[at])]
         if names := [n for n, v in zip(judged, vague[at], strict=True) if v and n not in limited]:
             yield (
-                f"The data do not determine {', '.join(names)}: the standard "
+                f"The data do not determine {', '.join(map(problem.called, names))}: the standard "
                 f"{'errors are' if names[1:] else 'error is'} too large for the estimate to mean "
                 f"much. {problem.remedy('m' if 'm' in names else names[0])}"
             )

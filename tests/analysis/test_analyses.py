@@ -160,3 +160,30 @@ def test_a_seed_gives_the_same_numbers_on_any_executor(albacore, executor):
 def test_what_cannot_be_done_is_refused_by_name(albacore, call, message):
     with pytest.raises(prodlib.InputError, match=message):
         call(albacore.refit(dynamics="annual"))
+
+
+@pytest.mark.parametrize(
+    ("knots", "sign"),
+    [([0.15, 1, 2], "Effort only rose"), ([0.15, 2, 0.5], "high after effort rises")],
+)
+def test_an_equilibrium_fit_to_a_lagging_stock_is_diagnosed(knots, sign):
+    stock = prodlib.Stock(100, 1000, 1.6, 0.002)
+    effort = stock.effort_msy * np.interp(range(30), [0, 15, 29], knots)
+    data = prodlib.simulate(stock, effort, sigma=0.1, seed=1)
+    fit = prodlib.fit_yield_curve(data)
+    assert fit.estimates["msy"] > 1.15 * stock.msy
+    assert any(sign in text for text in prodlib.diagnose(fit).warnings)
+    assert not any(
+        "lag" in text for text in prodlib.diagnose(prodlib.fit_transition(data)).warnings
+    )
+
+
+def test_a_stock_at_equilibrium_is_seldom_said_to_lag():
+    stock = prodlib.Stock(100, 1000, 1.6, 0.002)
+    effort = stock.effort_msy * np.interp(range(30), [0, 15, 29], [0.15, 2, 0.5])
+    steady = pd.DataFrame({"year": range(30), "effort": effort})
+    steady["catch"] = stock.equilibrium_yield(effort)
+    fits = (
+        prodlib.fit_yield_curve(prodlib.add_noise(steady, 0.1, seed=s), m=1.6) for s in range(40)
+    )
+    assert sum("lags behind" in " ".join(prodlib.diagnose(fit).warnings) for fit in fits) <= 6

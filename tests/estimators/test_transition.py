@@ -245,3 +245,11 @@ def test_foxs_grid_of_m_gives_his_table_4(error, printed):
     grid = partial(fit_transition, YELLOWFIN, error=error, subintervals=5, m=np.arange(10, 31) / 10)
     assert grid(start={"q": 8e-5}).estimates.m == printed
     assert error == "cpue" or grid().estimates.m == printed
+
+
+def test_a_close_fit_that_starts_far_above_the_unfished_stock_warns():
+    stock = prodlib.Stock(100, 1000, 1.6, 0.002)
+    data = prodlib.simulate(stock, stock.effort_msy * np.linspace(0.15, 2, 30))
+    fit = prodlib.fit_transition(data, m=2)
+    assert fit.estimates["msy"] < stock.msy / 4 and fit.criterion < 1e-3
+    assert "1.7 times its unfished biomass" in fit.warnings[0]
