@@ -60,13 +60,13 @@ def test_each_average_and_weighting_reaches_scipys_minimum(options, weights, err
     effort = np.convolve(SHRIMP.effort, weights)[:12] / sum(weights)
 
     def residuals(p):
-        predicted = (p[0] + p[1] * effort) ** (1 / (p[2] - 1))
+        predicted = oracles.steady_cpue(effort, *p)
         return (SHRIMP.cpue - predicted) / (predicted if error == "proportional" else 1)
 
-    theirs = least_squares(residuals, [0.3, 0.2, 0.6], bounds=(0, [9, 9, 0.99]), xtol=1e-12)
+    theirs = least_squares(residuals, [6, 18, 0.6], bounds=(0, np.inf), xtol=1e-12)
     fit = fit_equilibrium(SHRIMP, effort_before=0, error=error, **options)
     assert fit.criterion == pytest.approx(2 * theirs.cost, rel=1e-6)
-    assert_allclose(fit.notation("fox1975").estimate[["alpha", "beta", "m"]], theirs.x, rtol=2e-3)
+    assert_allclose(fit.estimates[["msy", "cpue_max", "m"]], theirs.x, rtol=1e-3)
 
 
 @pytest.mark.parametrize(
