@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,9 @@ from prodlib.fitting.result import Fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+#: A Mohn's ρ further than this from 0 gets a warning.
+LARGEST_RHO = 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,10 +115,14 @@ def _refits(fit: Fit, peels: int, analysis: str, ahead: int) -> Iterator[tuple[i
             ) from None
 
 
-def _warnings(fit: Fit, fits: dict[int, Fit]) -> tuple[str, ...]:
-    """Return the fit's warnings, and one for the peels that have more."""
-    years = [str(year) for year, one in fits.items() if len(one.warnings) > len(fit.warnings)]
-    more = f"The fits that end in {', '.join(years)} have further warnings of their own."
+def _warnings(fit: Fit, fits: dict[int, Fit], analysis: str) -> tuple[str, ...]:
+    """Return the fit's warnings, and one for the peels that have any of another kind."""
+
+    def kinds(one: Fit) -> set[str]:
+        return {re.split(r"\d", text)[0] for text in one.warnings}
+
+    years = [str(year) for year, one in fits.items() if kinds(one) - kinds(fit)]
+    more = f"In the {analysis}, the fits that end in {', '.join(years)} have further warnings."
     return (*fit.warnings, *[more] * bool(years))
 
 
@@ -141,9 +149,14 @@ def retrospective(fit: Fit, peels: int = 5) -> Retrospective:
     every = {int(fit.data.year.iloc[-1]): fit} | fits
     estimates = pd.DataFrame({year: one.estimates for year, one in every.items()}).T
     rho = differences.mean().rename("mohn_rho")
-    return Retrospective(
-        every, estimates.rename_axis("last_year"), differences, rho, _warnings(fit, fits)
-    )
+    warnings = _warnings(fit, fits, "retrospective")
+    if len(large := rho[rho.abs() > LARGEST_RHO]):
+        warnings += (
+            f"Each new year revises the fit: Mohn's ρ is beyond ±{LARGEST_RHO} for "
+            f"{', '.join(large.index)}. Expect further revisions of that size, and look for a "
+            "change in catchability or in the reporting of catch.",
+        )
+    return Retrospective(every, estimates.rename_axis("last_year"), differences, rho, warnings)
 
 
 def _by_series(fit: Fit) -> dict[str, pd.DataFrame]:
@@ -183,4 +196,11 @@ def hindcast(fit: Fit, peels: int = 5) -> Hindcast:
             table[["forecast", "naive"]].clip(lower=0).div(table.observed, axis=0)
         ).abs()
     means = misses.groupby(table.series, sort=False).mean()
-    return Hindcast(table, (means.forecast / means.naive).rename("mase"), _warnings(fit, fits), fit)
+    mase = (means.forecast / means.naive).rename("mase")
+    warnings = _warnings(fit, fits, "hindcast")
+    if len(poor := mase[mase > 1]):
+        warnings += (
+            f"The model forecasts {', '.join(poor.index)} worse than repeating the last value "
+            "does (MASE above 1). Treat its projections with caution.",
+        )
+    return Hindcast(table, mase, warnings, fit)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from prodlib.analysis.resampling import Bootstrap
 from prodlib.analysis.scenarios import scenarios
-from prodlib.analysis.status import NO_TARGETS, ratios, stocks
+from prodlib.analysis.status import NO_TARGETS, ratios, spread, stocks
 from prodlib.analysis.views import Viewed
 from prodlib.arrays import BoolArray, FloatArray, Values
 from prodlib.errors import InputError, check_choice, check_count, check_number
@@ -93,14 +93,16 @@ class Projection(Viewed):
         return self.table("b_over_b_msy" if self.fit.estimates["m"] > 0 else "b_end")
 
     def __repr__(self) -> str:
-        from prodlib.display.advice import projection_text
+        from prodlib.display.advice import strategy_table
+        from prodlib.display.summary import as_text
 
-        return projection_text(self)
+        return as_text(self.warnings, *strategy_table(self))
 
     def _repr_html_(self) -> str:
-        from prodlib.display.advice import projection_html
+        from prodlib.display.advice import strategy_table
+        from prodlib.display.summary import as_html
 
-        return projection_html(self)
+        return as_html(self.warnings, *strategy_table(self))
 
     def plot(self, quantity: str | None = None) -> Figure:
         """Draw a quantity's fitted past and each scenario's future; by default B ÷ B_MSY."""
@@ -174,21 +176,19 @@ def _shortfalls(plan: pd.DataFrame, short: BoolArray) -> Iterator[str]:
             cases.append(f"{name} ({', and '.join(parts)})")
     if cases:
         yield (
-            f"The full catch cannot be taken at {plan.index.name} {'; '.join(cases)}. Those "
-            "paths take as much as the highest fishing mortality allows, which is less."
+            f"The full catch cannot be taken under the scenario{'s' * bool(cases[1:])} "
+            f"{'; '.join(cases)}. There the projection takes only what the highest fishing "
+            "mortality can."
         )
 
 
 def _tidy(plan: pd.DataFrame, found: Values, level: float) -> pd.DataFrame:
     index = pd.MultiIndex.from_product([plan.index, plan.columns], names=["scenario", "year"])
-    shares = {"median": 0.5, "lower": 0.5 - level / 2, "upper": 0.5 + level / 2}
     tables = []
     for name, array in found.items():
         columns = {"quantity": name, "estimate": array[:, 0].ravel()}
-        if array.shape[1] > 1:  # Interpolating between infinite ratios would give NaN.
-            ends = np.quantile(np.minimum(array[:, 1:], 1e300), list(shares.values()), axis=1)
-            ends = np.where(ends > 1e250, np.inf, ends).reshape(len(shares), -1)
-            columns |= dict(zip(shares, ends, strict=True))
+        if array.shape[1] > 1:
+            columns |= {end: a.ravel() for end, a in spread(array[:, 1:], level, axis=1).items()}
         tables.append(pd.DataFrame(columns, index))
     return pd.concat(tables).reset_index()
 

@@ -24,8 +24,8 @@ NO_TARGETS = (
 #: The Kobe plot's quadrants, by whether B > B_MSY and whether F < F_MSY.
 QUADRANTS = {
     (True, True): "neither",
-    (True, False): "overfishing",
-    (False, True): "overfished",
+    (True, False): "overfishing only",
+    (False, True): "overfished only",
     (False, False): "overfished and overfishing",
 }
 
@@ -62,6 +62,14 @@ def ratios(values: Values, biomass: FloatArray, f: FloatArray) -> Values:
     return {"b_over_b_msy": np.where(b_msy > 0, biomass / b_msy, np.inf), "f_over_f_msy": f / f_msy}
 
 
+def spread(draws: FloatArray, level: float, axis: int) -> Values:
+    """Return the ``median`` of some draws, and their interval's ``lower`` and ``upper`` end."""
+    shares = {"median": 0.5, "lower": 0.5 - level / 2, "upper": 0.5 + level / 2}
+    # Interpolating between infinite ratios would give NaN.
+    ends = np.quantile(np.minimum(draws, 1e300), list(shares.values()), axis=axis)
+    return dict(zip(shares, np.where(ends > 1e250, np.inf, ends), strict=True))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Kobe(Viewed):
     """The result of `kobe`.
@@ -71,17 +79,21 @@ class Kobe(Viewed):
     path : DataFrame
         By year, ``b_over_b_msy`` at the end of the year and ``f_over_f_msy`` during it. The last
         row is the fit's estimates.
+    lower, upper : DataFrame or None
+        The bootstrap's 95% percentile interval about `path`.
     draws : DataFrame or None
         The last year's two ratios in each bootstrap draw.
     quadrants : Series or None
-        The share of draws that are "overfished" (B ≤ B_MSY), under "overfishing" (F ≥ F_MSY),
-        both, or neither.
+        The share of draws that are "overfished only" (B ≤ B_MSY), under "overfishing only"
+        (F ≥ F_MSY), "overfished and overfishing", or "neither".
     """
 
     path: pd.DataFrame
-    draws: pd.DataFrame | None
-    quadrants: pd.Series | None
     warnings: tuple[str, ...]
+    lower: pd.DataFrame | None = None
+    upper: pd.DataFrame | None = None
+    draws: pd.DataFrame | None = None
+    quadrants: pd.Series | None = None
 
     def shown(self) -> pd.DataFrame:
         return self.path.tail(1) if self.quadrants is None else self.quadrants.to_frame()
@@ -91,6 +103,12 @@ class Kobe(Viewed):
         from prodlib.display.advice import plot_kobe
 
         return plot_kobe(self)
+
+    def plot_history(self) -> Figure:
+        """Draw the two ratios by year, with their intervals."""
+        from prodlib.display.advice import plot_history
+
+        return plot_history(self)
 
 
 def kobe(source: Fit | Bootstrap) -> Kobe:
@@ -107,8 +125,13 @@ def kobe(source: Fit | Bootstrap) -> Kobe:
     both = ratios(values, values["biomass"][:, 1:], values["fishing_mortality"])
     path = pd.DataFrame({name: array[0] for name, array in both.items()}, fit.data.year)
     if not isinstance(source, Bootstrap):
-        return Kobe(path, None, None, warnings)
+        return Kobe(path, warnings)
+    ends = {name: spread(array[1:], 0.95, axis=0) for name, array in both.items()}
+    lower, upper = (
+        pd.DataFrame({name: ends[name][end] for name in both}, path.index)
+        for end in ("lower", "upper")
+    )
     draws = pd.DataFrame({name: array[1:, -1] for name, array in both.items()}, source.draws.index)
     high, low = draws.b_over_b_msy > 1, draws.f_over_f_msy < 1
     shares = {name: ((high == b) & (low == f)).mean() for (b, f), name in QUADRANTS.items()}
-    return Kobe(path, draws, pd.Series(shares, name="probability"), warnings)
+    return Kobe(path, warnings, lower, upper, draws, pd.Series(shares, name="probability"))

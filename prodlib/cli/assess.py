@@ -70,8 +70,9 @@ def _bootstrap(fit: Fit, flags: dict[str, Any], notes: list[str]) -> Fit | Boots
             raise InputError("--seed is for the bootstrap. Add --replicates 1000, or leave it out.")
         return fit
     check_number("replicates", replicates, 2, MAX_REPLICATES)
-    result = bootstrap(fit, replicates, seed=flags.get("seed", 0))
-    notes.append(f"The bootstrap has {replicates:,} replicates, from seed {flags.get('seed', 0)}.")
+    seed = flags.get("seed", 0)
+    result = bootstrap(fit, replicates, seed=seed)
+    notes.append(f"The bootstrap has {replicates:,} replicates, from seed {seed}.")
     return result
 
 
@@ -112,8 +113,7 @@ def _summary(source: Fit | Bootstrap, fit: Fit, projection: Projection | None) -
         limits = source.shown()[fit.standard_errors != 0]
         parts.append(as_text((), limits, "Bootstrap percentile intervals"))
     if projection:
-        caption, table = strategy_table(projection)
-        parts.append(as_text((), table, caption))
+        parts.append(as_text((), *strategy_table(projection)))
     return [*parts, textwrap.fill(headline(source), 88)]
 
 

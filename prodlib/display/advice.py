@@ -13,7 +13,6 @@ from prodlib.analysis.projection import Event, Projection
 from prodlib.analysis.status import QUADRANTS, Kobe, ratios, stocks
 from prodlib.display.fits import LEGEND
 from prodlib.display.style import COLOURS, PALETTE, axis_label, figure, literal, tidy_ticks
-from prodlib.display.summary import as_html, as_text
 from prodlib.display.tables import format_number, format_value
 
 if TYPE_CHECKING:
@@ -50,7 +49,7 @@ def plot_kobe(result: Kobe) -> Figure:
     fig, ax = figure(height=4.6)
     path, draws = result.path, result.draws
     right, top = (_reach(path[n], (path if draws is None else draws)[n]) for n in _RATIOS)
-    bottom = -0.06 * top  # Room for the lower names, where no path can cross them.
+    bottom = -0.09 * top  # Room for the lower names, where no path can cross them.
     for (high, low), name in QUADRANTS.items():
         sides, ends = (1, right * high), (1, bottom if low else top)
         ax.fill_between(sides, *ends, color=_FILLS[high + low], linewidth=0, zorder=0)
@@ -66,7 +65,8 @@ def plot_kobe(result: Kobe) -> Figure:
     if draws is not None:
         cloud = draws.head(2000).clip(upper=[right, top], axis=1).to_numpy().T
         dots = {"markersize": 4, "markeredgewidth": 0, "alpha": 0.4}
-        ax.plot(*cloud, ".", color=COLOURS["fitted"], label=f"draws of {path.index[-1]}", **dots)
+        ax.plot(*cloud, ".", color=COLOURS["fitted"], **dots)
+        ax.plot([], [], ".", color=COLOURS["fitted"], label=f"draws of {path.index[-1]}")
     ax.plot(b, f, ".-", color=COLOURS["observed"], linewidth=0.9, markersize=4)
     for at, marker in ((0, "s"), (-1, "o")):
         ends_style = {"color": "white", "markeredgecolor": "black", "markeredgewidth": 1.5}
@@ -78,7 +78,30 @@ def plot_kobe(result: Kobe) -> Figure:
     return fig
 
 
-def draw_projection(result: Projection, ax: Axes, quantity: str = "b_over_b_msy") -> None:
+def plot_history(result: Kobe) -> Figure:
+    """Draw B ÷ B_MSY and F ÷ F_MSY by year, with a bootstrap's intervals."""
+    fig, axes = figure(1, 2)
+    for ax, (name, label) in zip(axes, _RATIOS.items(), strict=True):
+        line = result.path[name]
+        top = max(1, line.max())
+        ax.plot(line, color=COLOURS["fitted"], label="fitted")
+        if result.lower is not None and result.upper is not None:
+            band = result.lower[name], result.upper[name].clip(upper=10 * top)
+            style: dict[str, Any] = {"color": COLOURS["band"], "alpha": 0.35, "linewidth": 0}
+            ax.fill_between(line.index, *band, label="95% interval", **style)
+            top = np.clip(band[1].max(), top, 2 * top)
+        ax.axhline(1, color=COLOURS["guide"], linewidth=0.8)
+        ax.set(xlabel=_time(name), ylabel=label, ylim=(0, 1.08 * top))
+        tidy_ticks(ax, years=True)
+    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2, **LEGEND)
+    return fig
+
+
+def _time(quantity: str) -> str:
+    return "End of year" if quantity.startswith("b_") else "Year"
+
+
+def _draw_projection(result: Projection, ax: Axes, quantity: str) -> None:
     """Draw one quantity's fitted past and each scenario's future on `ax`.
 
     From a bootstrap the lines are medians, and up to three scenarios have their intervals.
@@ -100,7 +123,7 @@ def draw_projection(result: Projection, ax: Axes, quantity: str = "b_over_b_msy"
     label = labels.get(quantity) or axis_label(fit.data, quantity.replace("b_end", "biomass"))
     if quantity in _RATIOS:
         ax.axhline(1, color=COLOURS["guide"], linewidth=0.8)
-    ax.set(xlabel="End of year" if quantity[0] == "b" else "Year", ylabel=label, ylim=(0, None))
+    ax.set(xlabel=_time(quantity), ylabel=label, ylim=(0, None))
     if quantity == "f_over_f_msy":  # A collapse would flatten every other line.
         ax.set_ylim(0, min(ax.get_ylim()[1], max(4, 1.2 * past.max())))
     tidy_ticks(ax, years=True)
@@ -110,7 +133,7 @@ def plot_projection(result: Projection, quantity: str | None = None) -> Figure:
     """Draw a projection, with a legend of its scenarios."""
     fig, ax = figure(height=3.8)
     default = "b_over_b_msy" if result.fit.estimates["m"] > 0 else "b_end"
-    draw_projection(result, ax, quantity or default)
+    _draw_projection(result, ax, quantity or default)
     driver = str(result.plan.index.name)
     title = "Fishing mortality" if driver == "f" else axis_label(result.fit.data, driver)
     options = LEGEND | {"handlelength": 2.2, "title": title, "title_fontsize": 9}
@@ -118,8 +141,8 @@ def plot_projection(result: Projection, quantity: str | None = None) -> Figure:
     return fig
 
 
-def strategy_table(result: Projection, event: Event | None = None) -> tuple[str, pd.DataFrame]:
-    """Return a caption and a projection's table as text, with at most ten of its years.
+def strategy_table(result: Projection, event: Event | None = None) -> tuple[pd.DataFrame, str, str]:
+    """Return a projection's table as text, with at most ten of its years; a caption; a footnote.
 
     Without an `event` it is the table that stands for the projection.
     """
@@ -133,23 +156,11 @@ def strategy_table(result: Projection, event: Event | None = None) -> tuple[str,
     table = table.rename_axis("F") if table.index.name == "f" else table
     text = table.map(write) + np.where(result.shortfall.cummax(axis=1), "*", "")
     caption += f", by {table.index.name} and year."
-    if result.shortfall.any(axis=None):
-        caption += " * By then the fitted stock has failed to give what was asked."
+    foot = "* By then the fitted stock has failed to give what was asked."
     step = math.ceil(text.shape[1] / 10)
-    return caption, text.iloc[:, ::-step].iloc[:, ::-1].rename_axis(columns=None)
+    text = text.iloc[:, ::-step].iloc[:, ::-1].rename_axis(columns=None)
+    return text, caption, foot if result.shortfall.any(axis=None) else ""
 
 
 def _size(value: float) -> str:
     return f"{value:.2f}" if value < 10 else format_number(value, 3)
-
-
-def projection_text(result: Projection) -> str:
-    """Return a projection's warnings and its table as plain text."""
-    caption, table = strategy_table(result)
-    return as_text(result.warnings, table, caption)
-
-
-def projection_html(result: Projection) -> str:
-    """Return a projection's warnings and its table as HTML."""
-    caption, table = strategy_table(result)
-    return as_html(result.warnings, table, caption)

@@ -5,29 +5,39 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from prodlib.analysis.likelihood import Profile
 from prodlib.analysis.peeling import Hindcast, Retrospective
 from prodlib.display.fits import DOTS, LEGEND
 from prodlib.display.style import COLOURS, axis_label, figure, literal, tidy_ticks
+from prodlib.fitting.result import Fit
 from prodlib.inputs.checks import as_fishery
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def _msy_label(fit: Fit) -> str:
+    return axis_label(fit.data, "catch").replace("Catch", "MSY", 1)
+
+
 def plot_profile(result: Profile) -> Figure:
     """Draw a profile's deviance where it is near the threshold."""
     fig, ax = figure()
     table, top = result.table, 2.5 * result.threshold
-    near = (table.deviance < top).rolling(3, center=True, min_periods=1).max() > 0
-    value, deviance = table.value[near], table.deviance[near]
-    left, right = table.value[table.deviance < top].agg(["min", "max"])
+    # The signed root of a deviance is nearly straight, and so is safe to interpolate.
+    best = table.value[table.deviance.idxmin()]
+    root = PchipInterpolator(table.value, np.sign(table.value - best) * table.deviance**0.5)
+    value = np.unique(np.linspace(table.value.iloc[:-1], table.value.iloc[1:], 20))
+    deviance = root(value) ** 2
+    left, right = value[deviance < top][[0, -1]]
     ax.plot(value, deviance, color=COLOURS["fitted"], label="profile")
     ax.axhline(result.threshold, color=COLOURS["guide"], ls="--", label=f"{result.level:.0%} limit")
     span = max(result.lower, left), min(result.upper, right)
     ax.axvspan(*span, color=COLOURS["band"], alpha=0.25, linewidth=0, label="interval")
-    ax.set(xlabel=literal(result.name), ylabel="Deviance", ylim=(0, top), xlim=(left, right))
+    label = _msy_label(result.fit) if result.name == "msy" else literal(result.name)
+    ax.set(xlabel=label, ylabel="Deviance", ylim=(0, top), xlim=(left, right))
     if left > 0 and right > 20 * left:
         ax.set_xscale("log")
     else:
@@ -58,7 +68,7 @@ def plot_retrospective(result: Retrospective) -> Figure:
         ylim=(0, None),
     )
     right.set(xlabel="Last year fitted", ylim=(0, 1.2 * result.estimates.msy.max()))
-    right.set_ylabel(axis_label(full.data, "catch").replace("Catch", "MSY"))
+    right.set_ylabel(_msy_label(full))
     tidy_ticks(left, years=by_year)
     tidy_ticks(right, years=True)
     fig.legend(loc="outside upper center", ncols=2, **LEGEND)

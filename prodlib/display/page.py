@@ -19,13 +19,14 @@ from prodlib.display.tables import show
 from prodlib.errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 56rem;
   margin: 0 auto; padding: 1rem; overflow-wrap: anywhere }
-h1 { font-size: 1.6rem; line-height: 1.25 }
+h1 { font-size: clamp(1.15rem, 4.5vw, 1.6rem); line-height: 1.25 }
 h2 { border-bottom: 1px solid #ccc; margin-top: 2.2rem }
 nav { display: flex; flex-wrap: wrap; gap: 0.4rem 1.1rem }
 a { color: #00609a }
@@ -39,7 +40,7 @@ tbody th:first-child { position: sticky; left: 0; background: #fff; max-width: 5
   grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)) }
 figure { margin: 0.8rem 0; max-width: 36rem; break-inside: avoid }
 img { width: 100% }
-figcaption, footer, .omitted { color: #555; font-size: 0.9rem }
+figcaption, footer, .foot, .omitted { color: #555; font-size: 0.9rem }
 .warning { border-left: 4px solid #D55E00; background: #fdf3ec; padding: 0.4rem 0.7rem }
 summary { cursor: pointer; padding: 0.4rem 0; color: #00609a }
 footer { margin-top: 2.5rem }
@@ -56,12 +57,22 @@ def cautions(warnings: Iterable[str]) -> str:
     return "".join(paragraph(f"Warning: {text}", "warning") for text in warnings)
 
 
-def table(caption: str, frame: pd.DataFrame, *, folded: bool = False) -> str:
+def table(
+    frame: pd.DataFrame, caption: str, foot: str = "", *, folded: bool = False, digits: int = 4
+) -> str:
     """Return a table under its caption, on which the reader clicks if it is `folded`."""
-    cells = show(frame)._repr_html_()
+    cells = show(frame, digits)._repr_html_() + (paragraph(foot, "foot") if foot else "")
     if folded:
         return f"<details><summary>{escape(caption)}</summary>{cells}</details>"
     return paragraph(caption) + cells
+
+
+def _thin_ticks(ax: Axes) -> None:
+    """Leave a narrow panel few enough labels that long numbers do not run together."""
+    low, high = ax.get_xlim()
+    ticks = [tick for tick in ax.get_xticks() if low <= tick <= high]
+    if len("".join(ax.xaxis.get_major_formatter().format_ticks(ticks))) > 18:
+        ax.set_xticks(ticks[::2])
 
 
 def picture(fig: Figure, caption: str, size: tuple[float, float] = (4.4, 3.2)) -> str:
@@ -72,6 +83,8 @@ def picture(fig: Figure, caption: str, size: tuple[float, float] = (4.4, 3.2)) -
     from matplotlib import rc_context
 
     fig.set_size_inches(size)
+    for ax in fig.axes if fig.axes[1:] else ():
+        _thin_ticks(ax)
     file = io.StringIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "prodlib"}
     with rc_context(settings):
@@ -90,7 +103,11 @@ def side_by_side(*pictures: str) -> str:
 def page(title: str, opening: str, sections: dict[str, str], footer: str) -> str:
     """Return a whole page. `opening` and the sections' bodies are HTML; the rest is text."""
     ids = {name: escape(name.lower().replace(" ", "-")) for name in sections}
-    links = "".join(f'<a href="#{ids[name]}">{escape(name)}</a>' for name in sections)
+    links = ""
+    for name, html in sections.items():
+        count = html.count('<p class="warning">')
+        flag = f" ({count} warning{'s' * (count > 1)})" * bool(count)
+        links += f'<a href="#{ids[name]}">{escape(name)}{flag}</a>'
     body = "\n".join(
         f'<section id="{ids[name]}"><h2>{escape(name)}</h2>{html}</section>'
         for name, html in sections.items()

@@ -26,6 +26,7 @@ from prodlib.display.summary import MEANINGS, fit_html
 from prodlib.display.tables import format_number
 from prodlib.errors import InputError, check_count
 from prodlib.fitting.result import Fit, plain
+from prodlib.fitting.review import UNDETERMINED
 
 Source = Fit | Bootstrap
 
@@ -50,14 +51,17 @@ def headline(source: Source) -> str:
         return text if lower == upper else f"{text} (95% interval {lower} to {upper})"
 
     text = f"MSY is {number('msy')}{f', in units of {unit}' if unit else ''}."
-    if fit.estimates["m"] == 0:
-        return text
-    if "b_over_b_msy" not in fit.estimates:
-        return f"{text} The effort that gives it is {number('effort_msy')}."
-    return (
-        f"{text} At the end of {fit.data.year.iloc[-1]}, B ÷ Bmsy was {number('b_over_b_msy')}. "
-        f"In that year, F ÷ Fmsy was {number('f_over_f_msy')}."
-    )
+    if fit.estimates["m"] > 0 and "b_over_b_msy" in fit.estimates:
+        text += (
+            f" At the end of {fit.data.year.iloc[-1]}, B ÷ Bmsy was {number('b_over_b_msy')}. "
+            f"In that year, F ÷ Fmsy was {number('f_over_f_msy')}."
+        )
+    elif fit.estimates["m"] > 0:
+        text += f" The effort that gives it is {number('effort_msy')}."
+    vague = not fit.standard_errors["msy"] <= UNDETERMINED["msy"] * fit.estimates["msy"]
+    if vague or fit.review.degenerate[0]:
+        return f"The data do not settle this fit, so do not use it as advice. {text}"
+    return text + " Read the warnings before using these numbers." * bool(source.warnings)
 
 
 def rivals_table(fit: Fit) -> pd.DataFrame:
@@ -84,7 +88,7 @@ def _data(fit: Fit, notes: Iterable[str]) -> str:
     said += [f"These data are {attrs['kind']}."] if "kind" in attrs else []
     lines = "".join(paragraph(str(text)) for text in [*said, *notes] if text)
     years = f"{len(fit.data)} years, {fit.data.year.iloc[0]}–{fit.data.year.iloc[-1]}"
-    return lines + table(f"The table as it was read: {years}", fit.data.map(_in_full), folded=True)
+    return lines + table(fit.data.map(_in_full), f"The table as it was read: {years}", folded=True)
 
 
 def _in_full(value: float) -> str:
@@ -107,16 +111,16 @@ def _fit(fit: Fit) -> str:
     options = {name: str(value) for name, value in plain(fit.options).items()}
     html = fit_html(replace(fit, warnings=())) + side_by_side(*pictures)
     if len(fit.rivals):
-        html += table("Other minima that fit nearly as well (fit.rivals):", rivals_table(fit))
-    html += table("The fit year by year", fit.table, folded=True)
-    return html + table("Every option", pd.Series(options).to_frame("value"), folded=True)
+        html += table(rivals_table(fit), "Other minima that fit nearly as well (fit.rivals):")
+    html += table(fit.table, "The fit year by year", folded=True)
+    return html + table(pd.Series(options).to_frame("value"), "Every option", folded=True)
 
 
 def _residuals(fit: Fit) -> str:
     result = diagnose(fit)
     caption = "The residuals should show no trend, no long runs and no change in spread."
     html = _further(result, fit) + picture(result.plot(), caption, (5.2, 4.8))
-    return html + table("Tests of the residuals", result.tests, folded=True)
+    return html + table(result.tests, "Tests of the residuals", folded=True)
 
 
 def _retrospective(fit: Fit, peels: int) -> str:
@@ -124,7 +128,7 @@ def _retrospective(fit: Fit, peels: int) -> str:
     caption = f"The fit repeated without its last years, up to {peels} of them."
     meaning = "Mohn's ρ is the mean relative difference of those fits from the full one:"
     html = _further(result, fit) + picture(result.plot(), caption, (5.2, 3.0))
-    return html + table(meaning, result.shown())
+    return html + table(result.shown(), meaning, digits=2)
 
 
 def _hindcast(fit: Fit, peels: int) -> str:
@@ -133,7 +137,7 @@ def _hindcast(fit: Fit, peels: int) -> str:
         "Each of the last years was forecast from those before it. A MASE below 1 means that the "
         "model did better than repeating the last value seen:"
     )
-    return table(meaning, result.shown())
+    return _further(result, fit) + table(result.shown(), meaning, digits=3)
 
 
 def _profile(fit: Fit) -> str:
@@ -150,7 +154,7 @@ def _intervals(source: Source, fit: Fit) -> str:
         caption = "There was no bootstrap, so these 95% intervals come from the standard errors:"
     limits = pd.concat([fit.estimates, source.interval()], axis=1)[fit.standard_errors != 0]
     limits["meaning"] = [MEANINGS.get(name, MEANINGS["q"]) for name in limits.index]
-    return table(caption, limits) + _or_reason("profile of MSY", partial(_profile, fit))
+    return table(limits, caption) + _or_reason("profile of MSY", partial(_profile, fit))
 
 
 def _kobe(source: Source) -> str:
@@ -161,8 +165,9 @@ def _kobe(source: Source) -> str:
         html += paragraph("There was no bootstrap, so the plot shows no uncertainty.", "omitted")
     else:
         shares = result.quadrants.map(percent).to_frame()
-        html += table("Overfished means B ≤ Bmsy, and overfishing F ≥ Fmsy:", shares)
-    return html + table("The path year by year", result.path, folded=True)
+        html += table(shares, "Overfished means B ≤ Bmsy, and overfishing F ≥ Fmsy:")
+    html += picture(result.plot_history(), "The same path, by year.", (5.2, 3.0))
+    return html + table(result.path, "The path year by year", folded=True)
 
 
 def _projections(source: Source, fit: Fit, given: Projection | None) -> str:

@@ -132,8 +132,8 @@ def parse_aspic(source: Source, encoding: str | None) -> tuple[pd.DataFrame, dic
         attrs["replicates"] = int(trials)
     if lines.numbers("the Monte Carlo search")[0]:
         attrs["notes"].append(
-            f"{source.name} asks for a Monte Carlo search. Its settings start from the file's "
-            "guesses instead; leave out start for a global search."
+            f"{source.name} asks for a Monte Carlo search, which is not run. The search starts "
+            "from the file's guesses, unless you set them aside."
         )
     for what in ("the simplex", "restarts", "F"):
         lines.numbers(f"the convergence criterion for {what}")

@@ -47,11 +47,12 @@ def read_body(grid: Grid) -> tuple[pd.DataFrame, list[str]]:
         if len(numbers):
             notes.append(f"{grid.name}: left out {name_rows(numbers)} ({kind}).")
 
-    above = enumerate(grid.rows[: grid.header], 1)
+    top = grid.header - _has_upper_header(grid)
+    above = enumerate(grid.rows[:top], 1)
     left_out([n for n, row in above if _filled(row)], "above the header")
-    header = [as_text(clean(cell)) for cell in grid.rows[grid.header]]
+    header = [as_text(clean(cell)) for cell in grid.rows[top]]
     header[0] = re.sub(r"^#+ *(?=.)", "", header[0])
-    rows = dict(enumerate(grid.rows[grid.header + 1 :], grid.header + 2))
+    rows = dict(enumerate(grid.rows[top + 1 :], top + 2))
     rows = {n: row for n, row in rows.items() if row and (row[0] or _filled(row))}
 
     comments = [n for n, row in rows.items() if str(row[0])[:1] in "#-:=" and _is_comment(row)]
@@ -101,6 +102,18 @@ def _filled(row: Row) -> list[Cell]:
     return [cell for cell in map(clean, row) if cell != ""]
 
 
+def _has_upper_header(grid: Grid) -> bool:
+    """Whether "Catch" and "CPUE" are merged over the header, with a blank over "Year"."""
+    if not grid.header:
+        return False
+    upper, lower = (
+        [as_text(clean(cell)) for cell in grid.rows[at]] for at in (grid.header - 1, grid.header)
+    )
+    roles = {meaning(label).role for label in upper} - {meaning(label).role for label in lower}
+    blank = any(_names_years(b) and not a for a, b in zip(upper, lower, strict=False))
+    return blank and len(roles & {"catch", "effort", "cpue"}) > 1 and not count_numbers(upper)
+
+
 def _is_comment(row: Row) -> bool:
     cells = list(map(as_text, _filled(row)))
     if all(re.fullmatch(r"[-:=+ ]{3,}", cell) for cell in cells):
@@ -121,8 +134,14 @@ def _is_units(row: Row, header: list[str]) -> bool:
     """Whether a row has no numbers, and no year or other label of its own."""
     cells = [*map(clean, row), *[""] * len(header)]
     labelled = [i for i, label in enumerate(header) if label]
-    key = next((i for i in labelled if meaning(header[i]).role == "year"), labelled[0])
-    return not count_numbers(cells) and bool(_UNIT.fullmatch(str(cells[key])))
+    # Under merged headers, "Year" may stand in the lower row.
+    below = [i for i, label in enumerate(header) if not label and _names_years(str(cells[i]))]
+    key = next((i for i in labelled if _names_years(header[i])), [*below, *labelled][0])
+    return not count_numbers(cells) and (key in below or bool(_UNIT.fullmatch(str(cells[key]))))
+
+
+def _names_years(label: str) -> bool:
+    return meaning(label).role == "year"
 
 
 def _with_units(header: list[str], row: Row) -> list[str]:
@@ -132,7 +151,7 @@ def _with_units(header: list[str], row: Row) -> list[str]:
         joined += [""] * (i + 1 - len(joined))
         last = joined[i] or last
         if not is_missing(unit := as_text(clean(cell)).strip("()[]")) and f"({unit})" not in last:
-            joined[i] = f"{last} ({unit})".strip()
+            joined[i] = f"{last} ({unit})" if last else unit
     return joined
 
 
@@ -179,9 +198,9 @@ def _has_row_names(header: list[str], rows: list[Row]) -> bool:
     names = [row[0] for row in rows]
     if len(set(names)) < len(names) or not any(row[-1] for row in rows):
         return False
-    if meaning(header[0]).role != "year" and all(as_text(name).isdigit() for name in names):
+    if not _names_years(header[0]) and all(as_text(name).isdigit() for name in names):
         return True
-    years = [i + 1 for i, label in enumerate(header) if meaning(label).role == "year"]
+    years = [i + 1 for i, label in enumerate(header) if _names_years(label)]
     # A shift the wrong way would put some other column under the header for years.
     shifted = [to_year(clean(row[i])) for row in rows for i in years[:1]]
     calendar = all(year is not None and 1500 < year < 2200 for year in shifted)

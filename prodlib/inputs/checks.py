@@ -130,7 +130,10 @@ def _years(table: pd.DataFrame, attrs: dict[Any, Any]) -> IntArray:
     for at in np.flatnonzero(step > 1)[:1]:
         first, last = ordered[at] + 1, ordered[at + 1] - 1
         gap = f"year {first} is" if first == last else f"years {first} to {last} are"
-        _fail(attrs, f"{gap} missing. Give every year a row, with unknown values left empty.")
+        advice = "Give every year a row, with unknown values left empty."
+        if ordered[0] == 0 and ordered[-1] == 99:
+            advice = "Write years with four digits."
+        _fail(attrs, f"{gap} missing. {advice}")
     return years
 
 

@@ -1,14 +1,16 @@
 """Reading a fishery, one row a year, from one file or several."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
 
 from prodlib.errors import InputError
 from prodlib.inputs.aspic import is_aspic, parse_aspic
-from prodlib.inputs.cells import SEASON, as_text, to_year
+from prodlib.inputs.cells import SEASON, Cell, as_text, to_year
 from prodlib.inputs.checks import check_fishery
 from prodlib.inputs.columns import Column, Columns, list_headers, wishes, year_column
+from prodlib.inputs.headers import fold
 from prodlib.inputs.roles import assign
 from prodlib.inputs.sources import MAX_YEARS, File, check_limit, open_source
 from prodlib.inputs.tables import Decimal, Table, open_table
@@ -76,6 +78,8 @@ def read_catch_effort(
             raise InputError(f"columns gives {header!r} for year, but {list_headers(tables)}")
     years = {column.table: _years(column) for column in year_columns}
     plan = assign(tables, wanted, year_columns)
+    for column in year_columns:
+        _check_one_calendar(column, years[column.table], sum(plan.values(), []))
 
     def by_year(column: Column) -> pd.Series:
         return column.table.numbers(column.header).set_axis(years[column.table].to_numpy())
@@ -89,7 +93,7 @@ def read_catch_effort(
         fishery.attrs["rows"] = {int(year): int(row) for row, year in years[tables[0]].items()}
     for quantity in ("catch", "effort"):
         units = {column.meaning.unit for column in plan.get(quantity, [])}
-        if len(units) == 1 and (unit := units.pop()):
+        if len(units) == 1 and (unit := units.pop()) and fold(unit) != "total":
             fishery.attrs[f"{quantity}_unit"] = unit
     return check_fishery(fishery)
 
@@ -121,6 +125,30 @@ def _years(column: Column) -> pd.Series:
     if SEASON.fullmatch(first := as_text(table.cells[header].iloc[0])):
         table.notes.append(f"{table.name}: {first} was read as {years.iloc[0]}, and so on.")
     return years
+
+
+def _check_one_calendar(year: Column, years: pd.Series, used: list[Column]) -> None:
+    """Refuse series laid side by side with different years, which the rows would mismatch."""
+    table = year.table
+    for place, header in enumerate(table.headers):
+        other = Column(table, header)
+        beside = abs(place - table.headers.index(year.header)) <= 1  # From, To
+        if beside or other in used or not re.search("year|date|time", other.meaning.role + header):
+            continue
+        own = table.cells[header].astype(object).map(_whole_year).dropna()
+        if len(own) > 1 and own.is_unique and (differs := own != years[own.index]).any():
+            row = differs.idxmax()
+            raise InputError(
+                f"{table.name}, row {row}: {year.header!r} is {years[row]} but {header!r} is "
+                f"{own[row]:.0f}, so the row mixes two years. Put each series in a file or sheet "
+                f"of its own, or delete {header!r} if no series belongs to it."
+            )
+
+
+def _whole_year(cell: Cell) -> int | None:
+    """Return the calendar year of a cell, which may be a time such as 1998.5."""
+    year = to_year(cell) or to_year(re.sub(r"[.,]\d+$", "", as_text(cell)))
+    return year if year and 1500 < year < 2200 else None
 
 
 def _without_empty_ends(joined: pd.DataFrame, table: Table) -> pd.DataFrame:

@@ -13,7 +13,7 @@ def _words(text: str) -> frozenset[str]:
 # Patterns over a header's words, without case or accents. The first role that matches wins.
 _CATCH = (
     "catch(es)?|landings?|yields?|harvests?|removals|capturas?|captures?|prises?|desembarques?"
-    "|desembarcos?|debarquements?|descargas?"
+    "|desembarcos?|debarquements?|descargas?|mises a terre"
 )
 _ROLES = {
     "se": "(log |ln )?(se|stderr|(std|standard) err(or)?s?|error (estandar|tipico)|erreur type"
@@ -42,13 +42,21 @@ _FILLER = _words(
 )
 _UNITS = _words(
     "t mt kt ton tons tonne tonnes toneladas kg lb lbs pounds metric thousand thousands 000 1000"
-    " days day dias jours hours hour h hr horas heures hooks anzuelos trips sets tows"
+    " million millions numbers fish days day dias jours hours hour h hr horas heures"
+    " hooks anzuelos trips sets tows"
 )
 # With one of these words a column is about the quantity, and is not the quantity itself.
 _DERIVED = _words(
     "log ln log10 lower upper lo hi low high lcl ucl lci uci lwr upr ci min max sd cv var variance"
     " pred predicted fit fitted hat resid residual residuals smoothed cum cumulative limit quota"
     " value price percent pct rate ratio share change note notes source flag unit units"
+    " allowable allowed advice advised agreed recommended target projected sustainable tac"
+    " permisible admisible admissible admissibles"
+)
+# With one of these a column is an index of something other than the fishable stock.
+_NOT_THE_STOCK = _words(
+    "recruit recruits recruitment reclutamiento recrutement recrutamento larval egg climate"
+    " temperature sst upwelling oscillation nino enso soi oni nao pdo amo"
 )
 
 
@@ -67,11 +75,18 @@ def fold(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", letters)))
 
 
+def is_unit(text: str) -> bool:
+    """Whether `text` is a familiar unit, as "1000 t" is and the name of a fleet is not."""
+    words = fold(text).split()
+    return bool(words) and _UNITS.issuperset(words)
+
+
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
     """Interpret a header: ``"CPUE longline (kg/hook)"`` is a cpue named longline, in kg/hook."""
     unit = ", ".join(re.findall(_BRACKETS, header[:200]))
     label = re.sub(_BRACKETS, " ", header[:200]).replace("/", " per ")
+    label = re.sub(r"\bby[-_ .]catch", "bycatch", label, flags=re.IGNORECASE)
     # The second spelling parts TotalCatch and cpue1.
     for spelling in (label, re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", label)):
         words = [word for word in re.findall(r"[^\W_]+", spelling) if fold(word)]
@@ -104,6 +119,11 @@ def _qualified(role: str, rest: list[str], unit: str) -> Meaning:
     elif role == "catch" and re.search(r"(/| per | por | par )(?! ?(y|a[nñ]|a$))", unit.lower()):
         role = "cpue"
     rest = [word for word in rest if fold(word) not in _FILLER]
-    if role in ("catch", "effort") and rest and all(fold(word) in _UNITS for word in rest):
+    if role == "cpue":
+        if rest and _without("effort", rest) == []:  # an index of effort is not one of abundance
+            return Meaning("effort", "", unit)
+        if _NOT_THE_STOCK.intersection(map(fold, rest)) or (rest and _without("catch", rest) == []):
+            return Meaning()
+    if role in ("catch", "effort") and is_unit(" ".join(rest)):
         return Meaning(role, "", unit or " ".join(rest))
     return Meaning(role, "_".join(rest), unit)

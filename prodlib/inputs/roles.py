@@ -13,7 +13,7 @@ from prodlib.inputs.columns import (
     only,
     short_name,
 )
-from prodlib.inputs.headers import fold, meaning
+from prodlib.inputs.headers import fold, is_unit, meaning
 from prodlib.inputs.tables import Table
 
 Plan = dict[str, list[Column]]
@@ -62,7 +62,7 @@ def assign(tables: list[Table], wanted: dict[str, list[str]], years: list[Column
         plan = _standard_errors(plan, errors, whole) | plan
 
     # Catch follows from effort and cpue, unless some column left over may be the catch itself.
-    spare = set(free).difference(*plan.values())
+    spare = [column for column in free if not any(column in parts for parts in plan.values())]
     has_catch = "catch" in plan or ({"effort", "cpue"} <= set(plan) and not spare)
     if not has_catch or not any(name.startswith(("effort", "cpue")) for name in plan):
         name = "cpue" if "catch" in plan else "catch"
@@ -71,8 +71,27 @@ def assign(tables: list[Table], wanted: dict[str, list[str]], years: list[Column
             f"{list_headers(tables)} Name the column with columns={{'{name}': ...}}, or add the "
             "file that holds it."
         )
+    _check_catch(plan.get("catch", []), [] if "catch" in wanted else spare)
     _note(tables, plan, [column for column in every if column not in years], wanted)
     return dict(sorted(plan.items(), key=lambda item: _QUANTITIES.index(item[0].split("_")[0])))
+
+
+def _check_catch(parts: list[Column], spare: list[Column]) -> None:
+    """Refuse to add up unlike units, or to take one fleet's catch where "Total" stands unused."""
+    weighed = [column for column in parts if is_unit(column.meaning.unit)]
+    for column in weighed[1:]:
+        if fold(column.meaning.unit) != fold(weighed[0].meaning.unit):
+            raise InputError(
+                f"{weighed[0]} and {column} cannot be added up, as their units differ. Convert "
+                "one, and write the unit in the same way in both headers."
+            )
+    if parts and parts[0].meaning.name:
+        totals = [c for c in spare if not c.meaning.role and fold(c.header).startswith("total")]
+        for total in totals:
+            raise InputError(
+                f"{parts[0]} may be only a part of {total.header!r}. Say which is the whole catch: "
+                f"columns={ {'catch': total.header} } or columns={ {'catch': parts[0].header} }."
+            )
 
 
 def _whole_files(
@@ -193,8 +212,9 @@ def _note(
                 f"Nothing in {table.name} would be used. {list_headers([table])} Say what it "
                 f"holds, as in columns={ {'cpue': short_name(table)} }, or leave the file out."
             )
-        if errors := [repr(c.header) for c in own if used.get(c, "").startswith("se")]:
-            table.notes.append(f"{table.name}: read {', '.join(errors)} as log standard errors.")
+        for prefix, kind in (("cpue_", "indices of abundance"), ("se", "log standard errors")):
+            if read := [repr(c.header) for c in own if used.get(c, "").startswith(prefix)]:
+                table.notes.append(f"{table.name}: read {', '.join(read)} as {kind}.")
         for column in own:
             name = used.get(column)
             if name in ("catch", "effort", "cpue") and name not in wanted and column.meaning.name:

@@ -96,6 +96,11 @@ class Table:
                 "is a formula with no saved result. Open the file in Excel or LibreOffice and "
                 "save it again."
             )
+        elif text == header:
+            problem = (
+                "is a header, so a second table begins here. Put each table in a file or sheet of "
+                "its own."
+            )
         row = (self.cells[header] == cell).idxmax()
         shown = repr(text[:60]) if text else "the empty cell"
         return InputError(f"{self.name}, row {row}, column {header!r}: {shown} {problem}")

@@ -26,8 +26,8 @@ def test_the_kobe_path_ends_at_the_estimates_and_the_quadrants_count_the_draws(d
     b, f = draws.draws.b_over_b_msy, draws.draws.f_over_f_msy
     assert result.quadrants.to_dict() == {
         "neither": ((b > 1) & (f < 1)).mean(),
-        "overfishing": ((b > 1) & (f > 1)).mean(),
-        "overfished": ((b < 1) & (f < 1)).mean(),
+        "overfishing only": ((b > 1) & (f > 1)).mean(),
+        "overfished only": ((b < 1) & (f < 1)).mean(),
         "overfished and overfishing": ((b < 1) & (f > 1)).mean(),
     }
     assert result.quadrants.max() < 1
@@ -38,10 +38,22 @@ def test_the_kobe_plot_names_each_quadrant_in_its_own_corner(draws):
     result = kobe(draws)
     [ax] = result.plot().axes
     corners = {tuple(np.round(text.get_position())): text.get_text() for text in ax.texts}
-    assert corners[1, 1] == f"Overfishing: {percent(result.quadrants['overfishing'])}"
-    assert corners[1, 0].startswith("Neither") and corners[0, 0].startswith("Overfished:")
+    assert corners[1, 1] == f"Overfishing only: {percent(result.quadrants['overfishing only'])}"
+    assert corners[1, 0].startswith("Neither") and corners[0, 0].startswith("Overfished only:")
     assert any(np.array_equal(line.get_xydata(), result.path) for line in ax.lines)
     assert not any("%" in text.get_text() for text in kobe(draws.fit).plot().axes[0].texts)
+
+
+def test_the_history_has_each_years_percentile_interval(draws):
+    result, values = kobe(draws), draws.values
+    in_1970 = values["fishing_mortality"][:, 3] / values["f_msy"]
+    ends = [result.lower.f_over_f_msy[1970], result.upper.f_over_f_msy[1970]]
+    np.testing.assert_allclose(ends, np.percentile(in_1970, [2.5, 97.5]))
+    np.testing.assert_allclose(result.upper.loc[1985], draws.interval().upper[result.path.columns])
+    for ax, name in zip(result.plot_history().axes, result.path, strict=True):
+        np.testing.assert_array_equal(ax.lines[0].get_ydata(), result.path[name])
+        assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == result.upper[name].max()
+    assert not kobe(draws.fit).plot_history().axes[0].collections
 
 
 def test_no_kobe_plot_without_a_biomass_or_targets():
@@ -66,6 +78,6 @@ def test_the_projection_plot_draws_the_medians(draws, quantity):
 
 
 def test_a_long_table_keeps_its_last_year_and_rounds_nothing_to_certainty(draws):
-    _, table = strategy_table(project(draws, catch=10, years=25))
+    table, *_ = strategy_table(project(draws, catch=10, years=25))
     assert table.columns[-1] == 2010 and len(table.columns) <= 10
     assert [percent(p) for p in (0, 0.004, 0.5, 0.996, 1)] == ["0%", "<1%", "50%", ">99%", "100%"]

@@ -8,7 +8,7 @@ import pytest
 
 import prodlib
 from prodlib.display import page
-from prodlib.display.report import write_report
+from prodlib.display.report import headline, write_report
 from prodlib.errors import InputError
 
 ALBACORE, YELLOWFIN = prodlib.load("albacore"), prodlib.load("yellowfin")
@@ -36,12 +36,22 @@ def test_the_report_holds_the_assessment(visit, tmp_path):
     assert "one-way trip" in tab.locator("main > p").first.inner_text()
     assert "MSY is 19.6 (95% interval" in tab.inner_text("main")
     assert "78.98" in tab.inner_text("#data") and "MASE" in tab.inner_text("#diagnostics")
-    assert tab.locator(".omitted").count() == 0 and tab.locator("img").count() == 8
+    assert tab.locator(".omitted").count() == 0 and tab.locator("img").count() == 9
     rows = tab.locator("#projections table").first.locator("tbody tr")
     assert rows.locator("th").all_inner_texts() == ["0", "12.7", "19", "19.6", "25.3", "31.6"]
     chance = prodlib.project(draws, catch=12.7).probability().iloc[0, -1]
     assert rows.nth(1).locator("td").last.inner_text() == f"{chance:.0%}"
     assert "cannot be taken" in tab.inner_text("#projections")
+    assert "Projections (1 warning)" in tab.inner_text("nav")
+
+
+def test_the_headline_says_how_far_to_trust_it():
+    assert headline(prodlib.fit_index(ALBACORE)).endswith("warnings before using these numbers.")
+    rising = ALBACORE.assign(cpue=ALBACORE.cpue.to_numpy()[::-1])
+    for hopeless in (rising, ALBACORE.head(7)):
+        assert "do not use it as advice" in headline(prodlib.fit_index(hopeless))
+    sound = prodlib.fit_index(prodlib.load("rivard_bledsoe"), m=1.8)
+    assert not sound.warnings and headline(sound)[-2].isdigit()
 
 
 def test_names_stay_text_in_the_page_and_the_plots(visit, tmp_path):
