@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import linalg, optimize, stats
 
+from prodlib.arrays import FloatArray
 from prodlib.estimators.transition import fit_transition
+from prodlib.fitting.result import Fit
 from prodlib.inputs.datasets import load, printed
 from prodlib.ledger.compare import in_band, within
 from prodlib.model.stock import Stock
@@ -22,8 +25,12 @@ _SIMULATED = pd.Series(
 _YELLOWFIN = pd.Series(
     {"msy": 1e5, "b_inf": 1e5, "m": 1, "q": 1e-5, "b0": 1e5, "effort_msy": 1, "cpue_msy": 1e-3}
 )
-_FIVE = ["msy", "b_inf", "m", "q", "b0"]
+#: A random printed value must lie in the central 99.9% of ours.
 _TAILS = [0.0005, 0.9995]
+#: Half a unit in the last digit that Table 4 prints.
+_ROUNDING = pd.Series(
+    {"msy": 5e-4, "b_inf": 5e-4, "m": 5e-3, "q": 5e-3, "b0": 5e-4, "effort_msy": 50, "rho": 5e-3}
+)
 
 
 def _table1() -> pd.DataFrame:
@@ -36,9 +43,9 @@ def _replicates(table: str, *, constrained: bool) -> pd.DataFrame:
     data = load("rivard_bledsoe")
     stock = _fit(data).stock
     noisy = partial(simulate, stock, data.effort, sigma=0.2, error="proportional")
-    result = monte_carlo(noisy, partial(_fit, constrained=constrained), 150, seed=1978)
-    # The paper's tables hold no fit whose optimum lies beyond the effort fished.
-    sound = np.flatnonzero(result.fits.effort_msy < data.effort.max())
+    result = monte_carlo(noisy, partial(_fit, constrained=constrained), 500, seed=1978)
+    # The paper's tables hold no fit whose m slid towards 0.
+    sound = np.flatnonzero(result.fits.m >= 0.2)
     size = int((printed("rivard1978", table).sigma == 0.2).sum())
     tables = np.random.default_rng(0).choice(sound, (10_000, size))
     rows = []
@@ -47,6 +54,7 @@ def _replicates(table: str, *, constrained: bool) -> pd.DataFrame:
             frame[name].to_numpy()[tables] / _SIMULATED[str(name)]
             for frame in (result.fits, result.standard_errors)
         )
+        # The ± beside a printed mean is the root mean square of its column.
         ours = {
             "mean": values.mean(1),
             "sd": values.std(1, ddof=1),
@@ -66,37 +74,88 @@ def _table2() -> pd.DataFrame:
     noisy = table[table.sigma > 0]
     low, middle, high = np.sqrt(stats.chi2.ppf([_TAILS[0], 0.5, _TAILS[1]], 15) / 15)
     rows = [
-        within("estimates without noise", table.loc[0, names], exact, atol=0.005),
+        *(
+            within(f"{name} without noise", table[name][0], exact[name], atol=5e-3)
+            for name in names
+        ),
         in_band("σ̂", noisy.sigma_hat, *(noisy.sigma * ratio for ratio in (middle, low, high))),
         _replicates("table2", constrained=False),
     ]
     return pd.concat(rows, ignore_index=True)
 
 
+def _eigenvector_errors(fit: Fit, theta: FloatArray) -> pd.Series:
+    """Return eq. 12's errors from the residuals of eq. 25, at printed msy, q, m and rho.
+
+    Whitening gives the same S from other residuals, and so gives slightly different errors.
+    """
+    catch, effort = fit.data.catch.to_numpy(), fit.data.effort.to_numpy()
+    top, opening = fit.estimates[["b_inf", "b0"]] * fit.estimates["q"]
+
+    def rotated(at: FloatArray) -> FloatArray:
+        msy, q, m, rho = at * [1e5, 1e-5, 1, 1]
+        e = catch / Stock(msy, top / q, m, q, opening / q).history(effort).catch - 1
+        values, vectors = linalg.eigh(linalg.toeplitz(rho ** np.arange(len(e))))
+        return np.sign(vectors[0]) * (e @ vectors) / np.sqrt(values)
+
+    z, slopes = rotated(theta), optimize.approx_fprime(theta, rotated, 1e-6)
+    msy, q, m, rho = np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes)) * (z @ z) / fit.dof)
+    b_inf, b0 = np.array([top, opening]) * q / theta[1] ** 2
+    return pd.Series({"msy": msy, "b_inf": b_inf, "m": m, "q": q, "b0": b0, "rho": rho})
+
+
+def _correlated_errors(fit: Fit, row: pd.Series) -> list[pd.DataFrame]:
+    """Compare the last row's errors with ours, over all that its estimates were rounded from."""
+    names = ["msy", "q", "m", "rho"]
+    theta, half = row[names].to_numpy(float), _ROUNDING[names].to_numpy()
+    corners = pd.DataFrame(
+        [_eigenvector_errors(fit, theta + half * signs) for signs in product((-1, 1), repeat=4)]
+    )
+    slack = _ROUNDING[corners.columns].where(corners.columns != "q", 0.05)
+    ours, low, high = _eigenvector_errors(fit, theta), corners.min() - slack, corners.max() + slack
+    return [
+        in_band(f"correlated: SE of {name}", row[f"{name}_se"], ours[name], low[name], high[name])
+        for name in ours.index
+    ]
+
+
 def _table4() -> pd.DataFrame:
     data, table = load("yellowfin"), printed("rivard1978", "table4").set_index("fit")
-    everything, targets = list(_YELLOWFIN.index), ["msy", "effort_msy", "cpue_msy"]
     fits = {
-        "Pella and Tomlinson": (_fit(data, error="catch", m=1.4, subintervals=1), targets, 0.01),
-        "Fox": (_fit(data, m=2.1, subintervals=5), everything, 0.03),
-        "independent": (_fit(data), everything, 0.002),
-        "correlated": (_fit(data, constrained=True, ar1="gls"), everything, 0.015),
+        "Pella and Tomlinson": _fit(data, error="catch", m=1.4, subintervals=1),
+        "Fox": _fit(data, m=2.1, subintervals=5),
+        "independent": _fit(data),
+        "correlated": _fit(data, constrained=True, ar1="gls"),
+    }
+    # The two quoted rows come from coarse searches, so they have the tolerances of Fox's Table 4.
+    quoted = {"msy": 0.003, "effort_msy": 0.01, "cpue_msy": 0.01}
+    shares = {
+        "Pella and Tomlinson": quoted,
+        "Fox": quoted | dict.fromkeys(["b_inf", "q", "b0"], 0.03),
+        # Its CPUE is the rounded msy over the rounded effort. The rest agree to the last digit.
+        "independent": dict.fromkeys(_YELLOWFIN.index, 0.0) | {"cpue_msy": 0.002},
+        # This search stopped short: S is a little higher at the printed estimates than at ours.
+        "correlated": dict.fromkeys(_YELLOWFIN.index, 0.015),
     }
     rows = []
-    for label, (fit, names, rtol) in fits.items():
-        row = table.loc[label]
-        ours = (fit.estimates / _YELLOWFIN)[names]
-        s = fit.criterion * (1e6 if fit.options["error"] == "catch" else 1)
-        rows += [within(f"{label}: {name}", row[name], ours[name], rtol=rtol) for name in names]
-        rows.append(within(f"{label}: S", row["criterion"], s, rtol=0.005))
-    # The first row's ± 0.90 on msy is a misprint.
-    for label, names, rtol in (("independent", _FIVE[1:], 0.01), ("correlated", _FIVE, 0.05)):
-        errors = (fits[label][0].standard_errors / _YELLOWFIN)[names]
-        theirs = table.loc[label][[f"{name}_se" for name in names]]
-        rows.append(within(f"{label}: standard errors", theirs, errors, rtol=rtol))
-    rho = fits["correlated"][0].estimates["rho"]
-    rows.append(within("correlated: rho", table.rho["correlated"], rho, atol=0.005))
-    return pd.concat(rows, ignore_index=True)
+    for label, fit in fits.items():
+        row, ours = table.loc[label], fit.estimates / _YELLOWFIN
+        for name, rtol in shares[label].items():
+            atol = 0 if rtol else _ROUNDING[name]
+            rows.append(within(f"{label}: {name}", row[name], ours[name], rtol=rtol, atol=atol))
+        # S has three digits, and Pella and Tomlinson's is in squared pounds.
+        unit, half = (1e6, 5e13) if fit.options["error"] == "catch" else (1, 5e-4)
+        s = unit * fit.criterion
+        rows.append(within(f"{label}: S", row["criterion"], s, atol=half, rtol=5e-4))
+    row, errors = table.loc["independent"], fits["independent"].standard_errors / _YELLOWFIN
+    # Two digits are printed, and the ± 0.90 on msy is a misprint.
+    for name in ("b_inf", "m", "q", "b0"):
+        rows.append(
+            within(f"independent: SE of {name}", row[f"{name}_se"], errors[name], rtol=0.01)
+        )
+    row, fit = table.loc["correlated"], fits["correlated"]
+    rows.append(within("correlated: rho", row["rho"], fit.estimates["rho"], atol=_ROUNDING["rho"]))
+    return pd.concat([*rows, *_correlated_errors(fit, pd.Series(row))], ignore_index=True)
 
 
 def _table5_targets() -> pd.DataFrame:
