@@ -83,8 +83,11 @@ class MonteCarlo:
         ``bias`` is the mean's and ``median_bias`` the median's error as a fraction of the truth.
         ``spread`` is the interquartile range ÷ 1.349, as a fraction of the truth: an SD that wild
         estimates do not move. ``coverage`` is the share of intervals that hold the truth.
-        ``warned`` and ``degenerate`` are shares of the ``fitted`` replicates, which stay in every
-        figure; ``failed`` is a count. A column ending ``_se`` is a Monte Carlo standard error.
+        ``bad`` is the share of estimates over 25% from the truth, and ``overstated`` of those over
+        25% above it. ``caught`` is the share of the bad that carry a warning, and ``false_alarm``
+        the share of the rest that do. ``warned`` and ``degenerate`` are shares of the ``fitted``
+        replicates, which stay in every figure; ``failed`` counts those that gave no estimate. A
+        column ending ``_se`` is a Monte Carlo standard error.
         """
         tidy = self.estimates
         if tidy.truth.notna().any():

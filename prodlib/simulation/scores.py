@@ -5,11 +5,19 @@ import pandas as pd
 
 from prodlib.arrays import FloatArray
 
+#: An estimate is bad when it misses the truth by more than this fraction of it.
+MARGIN = 0.25
+
 
 def share(name: str, flags: pd.Series) -> dict[str, float]:
-    """Return the share of true `flags` and its Monte Carlo standard error."""
-    p = flags.mean() if len(flags) else np.nan
-    return {name: p, f"{name}_se": np.sqrt(p * (1 - p) / max(len(flags), 1))}
+    """Return the share of true `flags` and its Monte Carlo standard error.
+
+    The error is Agresti and Coull's, which adds two of each outcome. The plain binomial formula
+    would call "2 out of 2" exact.
+    """
+    n, count = len(flags) or np.nan, flags.sum()
+    p = (count + 2) / (n + 4)
+    return {name: count / n, f"{name}_se": np.sqrt(p * (1 - p) / (n + 4))}
 
 
 def _middle_and_spread(values: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -32,8 +40,11 @@ def score(rows: pd.DataFrame) -> dict[str, float]:
     sample = min(n, 5000)
     medians, spreads = _middle_and_spread(np.random.default_rng(0).choice(values, (200, sample)))
     shrink = np.sqrt(sample / n)
-    judged = fitted[fitted.standard_error.notna() & fitted.truth.notna()]
+    # Where an estimator gives intervals, a replicate without one has missed the truth.
+    judged = fitted[fitted.truth.notna() & fitted.standard_error.notna().any()]
     size = np.abs(truth) if truth else np.nan
+    miss = ((fitted.estimate - truth) / size).dropna()
+    bad, warned = miss.abs() > MARGIN, fitted.warned[miss.index]
     return {
         "truth": truth,
         "mean": values.mean(),
@@ -46,6 +57,10 @@ def score(rows: pd.DataFrame) -> dict[str, float]:
         "spread": spread / size,
         "spread_se": shrink * spreads.std() / size,
         **share("coverage", (judged.lower <= truth) & (truth <= judged.upper)),
+        **share("overstated", miss > MARGIN),
+        **share("bad", bad),
+        **share("caught", warned[bad]),
+        **share("false_alarm", warned[~bad]),
         **share("warned", fitted.warned),
         **share("degenerate", fitted.degenerate),
         "fitted": len(fitted),

@@ -9,10 +9,13 @@ import oracles
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.stats.proportion import proportion_confint
 from tqdm import tqdm
 
 import prodlib
 from prodlib import monte_carlo, simulate
+from prodlib.simulation.scores import score, share
 
 STOCK = prodlib.Stock(100, 600, 2, 0.002)
 EFFORT = np.r_[10:260:18, 250:50:-35]
@@ -93,6 +96,40 @@ def test_a_right_model_is_unbiased_and_covers_as_promised():
     assert abs(row.median_bias) < 4 * row.median_bias_se
     assert abs(row.coverage - 0.95) < 4 * (0.95 * 0.05 / 400) ** 0.5
     assert row.median_bias_se == pytest.approx(1.2533 * row.bias_se, rel=0.35)
+
+
+def test_bad_fits_and_their_warnings_are_counted():
+    estimate = np.array([100, 124, 76, 126, np.inf, 74, np.nan])
+    error = np.array([5, 20, 5, 20, np.nan, 5, np.nan])
+    rows = pd.DataFrame(
+        {
+            "estimate": estimate,
+            "standard_error": error,
+            "lower": estimate - 2 * error,
+            "upper": estimate + 2 * error,
+            "truth": 100,
+            "warned": [True, False, False, True, True, False, False],
+            "failed": np.isnan(estimate),
+            "degenerate": False,
+        }
+    )
+    expected = {"overstated": 2 / 6, "bad": 3 / 6, "caught": 2 / 3, "false_alarm": 1 / 3}
+    expected |= {"coverage": 3 / 6, "failed": 1}  # The replicate with no interval is a miss.
+    assert {name: score(rows)[name] for name in expected} == pytest.approx(expected)
+    assert np.isnan(score(rows[:3])["caught"])
+    assert np.isnan(score(rows.assign(standard_error=np.nan))["coverage"])
+    assert np.isnan([score(rows.assign(truth=np.nan))[n] for n in ("bad", "coverage")]).all()
+
+
+@pytest.mark.parametrize(("count", "n"), [(0, 3), (2, 2), (475, 500)])
+def test_a_share_has_agresti_and_coulls_error(count, n):
+    # Their interval at z = 2 is centred on (count + 2) / (n + 4), and 2 errors wide each way.
+    low, high = proportion_confint(count, n, 2 * stats.norm.sf(2), "agresti_coull")
+    found = share("it", pd.Series(np.arange(n) < count))
+    assert found["it"] == count / n
+    assert 2 * found["it_se"] == pytest.approx(
+        np.abs([low, high] - np.divide(count + 2, n + 4)).max()
+    )
 
 
 def test_failed_replicates_are_counted_and_kept():

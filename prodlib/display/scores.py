@@ -1,0 +1,133 @@
+"""The scores of Monte Carlo experiments, as tables and plots."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from prodlib.display.fits import LEGEND
+from prodlib.display.style import COLOURS, figure, literal
+from prodlib.display.tables import Table, format_number, show
+from prodlib.errors import InputError, check_choice
+from prodlib.simulation.experiments import MonteCarlo
+from prodlib.simulation.scores import MARGIN
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: The highest estimate drawn, as a multiple of the truth.
+REACH = 2.5
+
+
+def _percent(value: float, error: float) -> str:
+    """Write a fraction and its error in per cent, with a decimal only where the error allows."""
+    if not np.isfinite(value):
+        return format_number(value)
+    decimals = int(error < 0.0095)
+    number = f"{round(100 * value, decimals) + 0:,.{decimals}f}".replace("-", "−")
+    return f"{number} ± {100 * error:,.{decimals}f}" if np.isfinite(error) else number
+
+
+def show_scores(
+    summary: pd.DataFrame,
+    scores: Sequence[str] = ("median_bias", "spread", "coverage", "overstated", "bad", "caught"),
+) -> Table:
+    """Show scores in per cent, each ± its Monte Carlo standard error.
+
+    Parameters
+    ----------
+    summary : DataFrame
+        Rows of `MonteCarlo.summary`. If any replicate failed, a last column counts them.
+    scores : list of str
+        The columns to show.
+    """
+    if not isinstance(summary, pd.DataFrame) or "failed" not in summary:
+        raise InputError("show_scores needs rows of monte_carlo(...).summary, with every column.")
+    known = tuple(name for name in summary if f"{name}_se" in summary)
+    table = pd.DataFrame(index=summary.index)
+    for name in scores:
+        check_choice("scores", name, known)
+        table[name.replace("_", " ")] = list(map(_percent, summary[name], summary[f"{name}_se"]))
+    if summary.failed.any():
+        table["failed"] = summary.failed
+    return replace(show(table), numeric=(True,) * table.shape[1])
+
+
+def plot_contest(result: MonteCarlo, quantity: str = "msy") -> Figure:
+    """Draw every estimate of a quantity as a multiple of the truth, and each estimator's coverage.
+
+    The axes do not depend on the result. An estimate beyond them is drawn at the edge, and failed
+    replicates are counted by name.
+    """
+    if not isinstance(result, MonteCarlo) or not result.truth:
+        raise InputError("plot_contest needs a result of monte_carlo that was given truth=.")
+    check_choice("quantity", quantity, tuple(result.truth))
+    summary = result.summary[result.summary.index.get_level_values("quantity") == quantity]
+    names = summary.index.get_level_values("estimator")
+    fig, (left, right) = figure(
+        1, 2, height=1.3 + 0.5 * len(names), sharey=True, width_ratios=[3, 1]
+    )
+    fits = result.fits[result.fits.estimator.isin(names) & ~result.fits.failed]
+    ratio = (fits[quantity] / result.truth[quantity]).clip(0, REACH)
+    # Steps of the golden ratio spread the dots evenly, with no random numbers.
+    height = names.get_indexer(fits.estimator) + 0.7 * (0.618034 * fits.replicate % 1 - 0.5)
+    left.axvspan(1 - MARGIN, 1 + MARGIN, color="#ececec", label=f"within {MARGIN:.0%}")
+    for chosen, label, colour, marker in (
+        (~fits.warned, "no warning", COLOURS["fitted"], "."),
+        (fits.warned, "warned", COLOURS["alternative"], "x"),
+    ):
+        style = {"color": colour, "markersize": 2.5, "markeredgewidth": 0.6, "clip_on": False}
+        left.plot(ratio[chosen], height[chosen], marker, label=label, **style)
+    rows, middle = np.arange(len(names)), (1 + summary.median_bias).clip(0, REACH)
+    left.plot(middle, rows, "|", color=COLOURS["observed"], markersize=26, label="median")
+    left.set(xlim=(0, REACH), xlabel=literal(f"Estimate of {quantity} ÷ truth"))
+    left.set_xticks(np.linspace(0, REACH, 6), ["0", "0.5", "1", "1.5", "2", f"≥ {REACH}"])
+    ticks = [
+        literal(f"{name} ({failed:.0f} failed)" if failed else str(name))
+        for name, failed in zip(names, summary.failed, strict=True)
+    ]
+    left.set_yticks(rows, ticks)
+    left.set_ylim(len(names) - 0.5, -0.5)
+
+    errors = 200 * summary.coverage_se
+    right.barh(rows, 100 * summary.coverage, 0.5, xerr=errors, color=COLOURS["band"])
+    right.set(xlim=(0, 102), xlabel="Coverage (%)", xticks=[0, 50, 100 * result.level])
+    for ax, target in (left, 1), (right, 100 * result.level):
+        ax.axvline(target, color=COLOURS["truth"], linestyle="--", linewidth=1)
+    legend = fig.legend(loc="outside upper center", ncols=4, **LEGEND)
+    for line in legend.get_lines():
+        line.set(markersize=8, markeredgewidth=1)
+    return fig
+
+
+def plot_scorecard(panels: Mapping[str, pd.DataFrame], *, best: float = 0.0) -> Figure:
+    """Draw tables of shares side by side, in per cent, darker as they lie further from `best`.
+
+    Parameters
+    ----------
+    panels : dict of DataFrames
+        Fractions from 0 to 1, by title. Every table takes the rows and columns of the first.
+    best : float
+        The share that a perfect method would score.
+    """
+    first = next(iter(panels.values()))
+    fig, axes = figure(1, len(panels), height=1.3 + 0.3 * len(first), sharey=True, squeeze=False)
+    for ax, (title, table) in zip(axes[0], panels.items(), strict=True):
+        shares = table.reindex_like(first).to_numpy(dtype=float)
+        distance = np.abs(shares - best)
+        ax.imshow(distance, cmap="Oranges", vmin=0, vmax=1, aspect="auto")
+        for (row, column), value in np.ndenumerate(shares):
+            text = "" if np.isnan(value) else f"{100 * value:.0f}"
+            colour = "white" if distance[row, column] > 0.7 else "black"
+            ax.text(column, row, text, color=colour, ha="center", va="center", size=10)
+        across, down = ([literal(str(name)) for name in side] for side in (first, first.index))
+        ax.set_xticks(range(len(across)), across, rotation=35, ha="right", rotation_mode="anchor")
+        ax.set_yticks(range(len(down)), down)
+        ax.set_title(literal(title), size=10)
+        ax.tick_params(length=0)
+        ax.spines[:].set_visible(False)
+    return fig
