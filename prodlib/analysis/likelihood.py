@@ -90,6 +90,13 @@ def _held_at(
     return theta[0], np.column_stack([to_search(name, values[name]), phi, problem.criterion(terms)])
 
 
+def _as_start(fit: Fit, theta: FloatArray) -> dict[str, float]:
+    """Return a point in full, since one quantity alone may not lead a search to it."""
+    values = fit.problem.evaluate(theta[None], fit.problem.data)
+    free = [name for name in fit.problem.parameters if name not in fit.problem.fixed]
+    return {name: float(f"{values[name][0]:.4g}") for name in free}
+
+
 @np.errstate(all="ignore")
 def profile(fit: Fit, name: str, *, level: float = 0.95) -> Profile:
     """Hold one quantity at each of many values, refit the rest, and find its likelihood interval.
@@ -153,8 +160,8 @@ def profile(fit: Fit, name: str, *, level: float = 0.95) -> Profile:
     if (deviance[inside[0] : inside[-1]] > threshold).any():
         warnings.append(f"The profile has two valleys: some of the interval of {name} fits badly.")
     if fit.solution.value[0, 0] - points[:, 1].min() > 0.01:
-        better = rounded(from_search(name, place[deviance.argmin()]))
-        warnings.append(f"The profile found a better fit. Refit with start={{'{name}': {better}}}.")
+        better = _as_start(fit, theta[deviance.argmin()])
+        warnings.append(f"The profile found a better fit. Refit with start={better}.")
     distinct = np.diff(place, prepend=-np.inf) > unit / 1e4
     table = pd.DataFrame(
         {"value": from_search(name, place), "criterion": points[:, 2], "deviance": deviance}

@@ -164,6 +164,11 @@ def _future(
     return path, ~((path.catch if by_catch else path.fishing_mortality) >= asked * (1 - 1e-6))
 
 
+def _level(level: float) -> str:
+    """Write a scenario's level as its table does: in full if whole, and else to four digits."""
+    return f"{level if level.is_integer() else float(f'{level:.4g}'):,.12g}"
+
+
 def _shortfalls(plan: pd.DataFrame, short: BoolArray) -> Iterator[str]:
     """Name the scenarios that the fitted stock, or more than 5% of the draws, cannot bear."""
     cases = []
@@ -172,7 +177,7 @@ def _shortfalls(plan: pd.DataFrame, short: BoolArray) -> Iterator[str]:
         parts = [f"by the fitted stock in {plan.columns[own.argmax()]}"] * bool(own.any())
         parts += [f"in {share:.0%} of the draws"] * bool(share > 0.05)
         if parts:
-            name = f"{label:,.6g}" if isinstance(label, float) else repr(label)
+            name = _level(label) if isinstance(label, float) else repr(label)
             cases.append(f"{name} ({', and '.join(parts)})")
     if cases:
         yield (

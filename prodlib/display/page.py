@@ -35,7 +35,10 @@ table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabu
 th, td { padding: 0.25rem 0.55rem; border-bottom: 1px solid #ddd }
 tbody th:first-child { position: sticky; left: 0; background: #fff; max-width: 50vw;
   white-space: normal !important; overflow-wrap: break-word }
-.prodlib-table { margin: 0.6rem 0 1.2rem }
+.prodlib-table { margin: 0.6rem 0 1.2rem; /* shaded on the right while more is to be seen */
+  background: linear-gradient(to left, #fff 50%, #fff0) right / 3rem 100% no-repeat local,
+    linear-gradient(to left, #0004, #0000) right / 1rem 100% no-repeat scroll }
+@media (max-width: 30rem) { table { font-size: 0.8rem } th, td { padding: 0.25rem 0.35rem } }
 .figures { display: grid; gap: 0 1.5rem;
   grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)) }
 figure { margin: 0.8rem 0; max-width: 36rem; break-inside: avoid }

@@ -154,7 +154,7 @@ def _intervals(source: Source, fit: Fit) -> str:
         caption = "There was no bootstrap, so these 95% intervals come from the standard errors:"
     limits = pd.concat([fit.estimates, source.interval()], axis=1)[fit.standard_errors != 0]
     limits["meaning"] = [MEANINGS.get(name, MEANINGS["q"]) for name in limits.index]
-    return table(limits, caption) + _or_reason("profile of MSY", partial(_profile, fit))
+    return table(limits, caption, digits=3) + _or_reason("profile of MSY", partial(_profile, fit))
 
 
 def _kobe(source: Source) -> str:

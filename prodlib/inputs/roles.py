@@ -66,6 +66,12 @@ def assign(tables: list[Table], wanted: dict[str, list[str]], years: list[Column
     has_catch = "catch" in plan or ({"effort", "cpue"} <= set(plan) and not spare)
     if not has_catch or not any(name.startswith(("effort", "cpue")) for name in plan):
         name = "cpue" if "catch" in plan else "catch"
+        for column in every:
+            if column.meaning.role == name and not column.table.has_numbers(column.header):
+                raise InputError(
+                    f"{column} holds no numbers. Enter them, without units, or name another column "
+                    f"with columns={{'{name}': ...}}."
+                )
         raise InputError(
             f"Found no column of numbers for {'effort or an index' if name == 'cpue' else name}. "
             f"{list_headers(tables)} Name the column with columns={{'{name}': ...}}, or add the "

@@ -1,5 +1,6 @@
 """Each analysis against statsmodels, SciPy or its definition."""
 
+import ast
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -64,7 +65,10 @@ def test_a_profile_can_be_open_ended():
 
 def test_a_profile_of_a_local_fit_finds_the_better_valley():
     fit = prodlib.fit_transition(YELLOWFIN, error="cpue", m=2.2, start={"q": 9e-5})
-    assert any("found a better fit" in text for text in prodlib.profile(fit, "q").warnings)
+    [advice] = (text for text in prodlib.profile(fit, "q").warnings if "a better fit" in text)
+    start = ast.literal_eval(advice.partition("start=")[2].rstrip("."))
+    assert fit.refit(start=start).criterion == pytest.approx(fit.refit(start=None).criterion)
+    assert fit.refit(start=start).criterion < 0.98 * fit.criterion
 
 
 def test_mohns_rho_and_mase_follow_their_definitions():

@@ -123,6 +123,26 @@ def test_peels_and_forecasts_are_fits_to_the_earlier_years(case):
 
 
 @every_case
+def test_status_and_projection_are_of_the_fits_own_stock_or_are_refused(case):
+    fit = fitted(case)
+    draws, e = prodlib.bootstrap(fit, 5, seed=1), fit.estimates
+    if case.startswith(("equilibrium", "curve")):
+        for analysis in (prodlib.kobe, partial(prodlib.project, catch=1)):
+            with pytest.raises(prodlib.InputError, match=fit.estimator.__name__):
+                analysis(draws)
+        return
+    status = prodlib.kobe(draws)
+    assert_allclose(status.path.iloc[-1], e[status.path.columns])
+    assert_allclose(status.draws, draws.draws[status.draws.columns])
+    steady = prodlib.project(draws, f=e.f_msy, years=100)
+    assert steady.table("catch").iloc[0, -1] == pytest.approx(e.msy)
+    assert steady.table("b_over_b_msy").iloc[0, -1] == pytest.approx(1)
+    surplus = float(fit.stock.production(fit.values["b_end"]))
+    held = prodlib.project(fit, catch=surplus, years=1)
+    assert held.table().iloc[0, 0] == pytest.approx(e.b_over_b_msy, rel=1e-5)
+
+
+@every_case
 def test_diagnosis_is_of_the_fits_own_residuals(case):
     fit = fitted(case)
     tests = prodlib.diagnose(fit).tests
