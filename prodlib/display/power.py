@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from prodlib.display.style import COLOURS, PALETTE, axis_label, figure
+from prodlib.display.trials import plot_replicates
 from prodlib.errors import InputError
 from prodlib.estimators.two_way import means
 from prodlib.inputs.trips import check_trips
@@ -33,14 +34,14 @@ def plot_power(result: FishingPower, ax: Axes | None = None, *, level: float = 0
         table = table.sort_values("power", ascending=False)
     rows = np.arange(1, len(table) + 1)
     ax.axvline(1, color=COLOURS["guide"], linewidth=0.8)
-    ax.hlines(rows, table.low, table.high, color=COLOURS["band"], linewidth=3 if named else 1)
+    ax.hlines(rows, table.lower, table.upper, color=COLOURS["band"], linewidth=3 if named else 1)
     ax.plot(table.power, rows, "o", color=COLOURS["fitted"], markersize=6 if named else 2)
     if named:
         ax.set_yticks(rows, [str(name) for name in table.index], parse_math=False)
     ax.set(
         xscale="log", ylim=(len(table) + 0.6, 0.4), ylabel="Vessel" if named else "Vessel's rank"
     )
-    limits = f", with {100 * level:g}% limits" if result.degrees_of_freedom else ""
+    limits = f", with {100 * level:g}% limits" if result.dof else ""
     ax.set_xlabel(f"Power relative to {result.reference}{limits}", parse_math=False)
     _plain_ticks(ax.xaxis)
     return fig
@@ -91,26 +92,20 @@ def plot_trips(
     return fig
 
 
-def plot_five_estimators(ratios: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Draw the middle 50% and 95% of each column of simulated estimates ÷ the true power.
+def plot_five_estimators(ratios: pd.DataFrame) -> Figure:
+    """Draw each column of simulated estimates ÷ the true power, as `plot_replicates` does.
 
     Beside each stands the root mean square of its logarithm, the smallest in bold.
     """
-    fig, ax = _canvas(ax, 2.8)
-    rows = np.arange(ratios.shape[1])
-    low, lower, median, upper, high = ratios.quantile([0.025, 0.25, 0.5, 0.75, 0.975]).to_numpy()
-    ax.axvline(1, color=COLOURS["truth"], linewidth=1)
-    ax.hlines(rows, low, high, color=COLOURS["band"], linewidth=3)
-    ax.hlines(rows, lower, upper, color=COLOURS["fitted"], linewidth=9)
-    ax.plot(median, rows, "|", color="white", markersize=9, markeredgewidth=1.5)
+    fig = plot_replicates({f"({name})": ratios[name] for name in ratios}, 1, "Estimate ÷ truth")
+    (ax,) = fig.axes
     error = np.sqrt(np.mean(np.log(ratios.to_numpy()) ** 2, axis=0))
     place: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "va": "center"}
     ax.text(1.02, -0.8, "Log error", **place)
     for row, value in enumerate(error):
         best = round(value, 3) == round(error.min(), 3)
         ax.text(1.02, row, f"{value:.3f}", weight="bold" if best else "normal", **place)
-    ax.set_yticks(rows, [f"({name})" for name in ratios.columns], parse_math=False)
-    ax.set(xscale="log", ylim=(rows[-1] + 0.5, -1), xlabel="Estimate ÷ truth", ylabel="Estimator")
+    ax.set(xscale="log", ylabel="Estimator")
     _plain_ticks(ax.xaxis)
     return fig
 

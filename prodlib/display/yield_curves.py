@@ -12,8 +12,9 @@ import pandas as pd
 
 from prodlib.analysis.views import check_fit
 from prodlib.display.fits import DOTS, LEGEND
-from prodlib.display.style import COLOURS, PALETTE, axis_label, figure, literal, tidy_ticks
-from prodlib.errors import InputError, check_number
+from prodlib.display.stocks import plot_curves
+from prodlib.display.style import COLOURS, PALETTE, axis_label, figure, tidy_ticks
+from prodlib.errors import InputError
 from prodlib.fitting.result import Fit
 from prodlib.inputs.checks import as_fishery
 from prodlib.model.stock import Stock
@@ -36,7 +37,7 @@ def plot_yield_curves(
     Parameters
     ----------
     curves : dict
-        Fits or stocks, by their names in the legend. One named ``"truth"`` takes that colour.
+        Fits or stocks, by their names in the legend. One named ``"truth"`` takes that style.
     data : DataFrame
         The fishery.
     last_year : int, optional
@@ -48,29 +49,24 @@ def plot_yield_curves(
     """
     fishery = as_fishery(data)
     effort, catch = fishery.require_effort(every_year=False), fishery.catch
-    reach = 1.15 * np.nanmax(effort) if reach is None else check_number("reach", reach, strict=True)
+    reach = 1.15 * np.nanmax(effort) if reach is None else reach
     ax = ax or figure(height=3.6)[1]
     later = fishery.year > (np.inf if last_year is None else last_year)
     label = f"to {last_year}" if later.any() else "catches"
     ax.plot(effort[~later], catch[~later], color=COLOURS["observed"], label=label, **DOTS)
     if later.any():
-        hollow: Any = {
-            "color": COLOURS["observed"],
-            "markerfacecolor": "none",
-            "markeredgewidth": 0.7,
-        }
+        hollow: Any = {"color": COLOURS["observed"], "mfc": "none", "mew": 0.7}
         ax.plot(effort[later], catch[later], label=f"after {last_year}", **DOTS | hollow)
-    colours = cycle(colour for colour in PALETTE if colour != COLOURS["truth"])
-    for (name, curve), dashes in zip(curves.items(), cycle(["-", "--", "-.", ":"])):
+    colours = (colour for colour in cycle(PALETTE) if colour != COLOURS["truth"])
+    looks = zip(colours, cycle(["-", "--", "-.", ":"]))
+    for name, curve in curves.items():
         stock = curve if isinstance(curve, Stock) else check_fit(curve, "plot_yield_curves").stock
-        colour = COLOURS["truth"] if name == "truth" else next(colours)
-        x = np.linspace(0, reach, 800)
-        ax.plot(x, stock.equilibrium_yield(x), dashes, color=colour, label=literal(str(name)))
-        if stock.effort_msy <= reach:
-            ax.plot(stock.effort_msy, stock.msy, "D", color=colour, markeredgecolor="white")
-    ax.set(xlabel=axis_label(data, "effort"), ylabel=axis_label(data, "catch"), xlim=(0, reach))
-    ax.set_ylim(bottom=0)
-    tidy_ticks(ax)
+        drawn = len(ax.lines)
+        plot_curves({name: stock}, ax, reach=reach)
+        colour, dashes = (COLOURS["truth"], "--") if name == "truth" else next(looks)
+        for line in ax.lines[drawn:]:
+            line.set(color=colour, linestyle=dashes)
+    ax.set(xlabel=axis_label(data, "effort"), ylabel=axis_label(data, "catch"))
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, **LEGEND | {"handlelength": 1.8})
     return cast("Figure", ax.figure)
 

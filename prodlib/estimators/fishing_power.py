@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from numbers import Real
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from prodlib.errors import InputError, check_choice
+from prodlib.errors import InputError, check_choice, check_number
 from prodlib.estimators.power_anova import analyse_variance, type_weights
 from prodlib.estimators.power_design import Regression
 from prodlib.estimators.power_result import FishingPower, find_vessel
@@ -82,9 +81,8 @@ def fishing_power(
     InputError
         If the table cannot be used, or the vessels fall into fleets that never share a location.
     """
-    check_choice("zeros", zeros, ["refuse", "pool", "drop"])
-    if not isinstance(base, Real) or not 1 < base < math.inf:
-        raise InputError(f"base={base!r} must be a number above 1, such as 10 or math.e.")
+    check_choice("zeros", zeros, get_args(Zeros))
+    base = check_number("base", base, 1, strict=True)
     whole = check_trips(trips, vessel, location)
     book, notes = _without_zeros(trips, whole, zeros)
     _check_fleet(book)
@@ -124,7 +122,7 @@ def fishing_power(
         covariance=pd.DataFrame(covariance, index=book.vessels, columns=book.vessels),
         anova=anova,
         criterion=float(anova.sum_of_squares["residual"]),
-        degrees_of_freedom=fit.degrees_of_freedom,
+        dof=fit.dof,
         residuals=pd.Series(fit.residuals, index=cells, name="residual"),
         standard=standard,
         base=base,

@@ -12,9 +12,9 @@ from prodlib.inputs.trips import Logbook
 HYPOTHESES = {
     "model": "all trips have the same expected catch rate",
     "locations": "the locations are equally good",
-    "vessels": "vessels (of one type, if there are types) are equally powerful",
+    "vessels": "vessels, within any type, are equally powerful",
     "type": "the types have the same geometric mean power",
-    "tonnage": "power is proportional to tonnage (within each type)",
+    "tonnage": "power, within any type, is proportional to tonnage",
     "interaction": "vessels keep their ratios from one location to another",
 }
 
@@ -34,7 +34,7 @@ def analyse_variance(
         In the same base as `y`.
     """
     n, vessels, types = len(y), len(kind), int(kind.max()) + 1
-    residual, spare = full.criterion, full.degrees_of_freedom
+    residual, spare = full.criterion, full.dof
     total = float(np.sum((y - y.mean()) ** 2))
 
     def scatter(codes: IntArray) -> float:

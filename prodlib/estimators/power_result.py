@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +12,7 @@ import pandas as pd
 from scipy import special
 
 from prodlib.arrays import FloatArray
-from prodlib.errors import InputError
+from prodlib.errors import InputError, check_number
 from prodlib.estimators.power_anova import HYPOTHESES, type_weights
 from prodlib.estimators.power_design import Regression
 from prodlib.inputs.trips import catch_and_effort, labels, listing, numbers
@@ -22,8 +20,6 @@ from prodlib.inputs.trips import catch_and_effort, labels, listing, numbers
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from prodlib.display.tables import Table
 
 _MOST_SHOWN = 30
 
@@ -46,8 +42,8 @@ class FishingPower:
         ``interaction`` is tested against the scatter of repeated trips.
     criterion : float
         The residual sum of squares of the log catch rates.
-    degrees_of_freedom : int
-        Those of the residuals. With none, standard errors, intervals and tests are NaN.
+    dof : int
+        The residual degrees of freedom. With none, standard errors, intervals and tests are NaN.
     residuals : Series
         Observed less fitted log catch rates, by vessel and location.
     standard : label or None
@@ -62,7 +58,7 @@ class FishingPower:
     covariance: pd.DataFrame
     anova: pd.DataFrame
     criterion: float
-    degrees_of_freedom: int
+    dof: int
     residuals: pd.Series
     standard: Hashable | None
     base: float
@@ -92,7 +88,7 @@ class FishingPower:
         return pd.Series(self.base**model.log_rate, index=model.book.locations, name="abundance")
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
-        """Return each vessel's power, its standard error and its confidence limits from t."""
+        """Return each vessel's power, its standard error, and ``lower`` and ``upper`` limits."""
         variance = np.diag(self.covariance)
         return self._ratios(self._regression.log_power, variance, self.power.index, level)
 
@@ -114,7 +110,7 @@ class FishingPower:
         difference, variance = log_power[[i]] - log_power[j], v[i, i] + v[j, j] - 2 * v[i, j]
         row = self._ratios(difference, variance, pd.Index([f"{vessel} / {other}"]), level).iloc[0]
         row["t"] = difference[0] / math.sqrt(variance) if variance > 0 else math.nan
-        row["p"] = 2 * special.stdtr(self.degrees_of_freedom, -abs(row["t"]))
+        row["p"] = 2 * special.stdtr(self.dof, -abs(row["t"]))
         return row
 
     def design(self) -> pd.DataFrame:
@@ -177,20 +173,17 @@ class FishingPower:
 
     def summary(self) -> str:
         """Return the warnings, the powers and the analysis of variance as text."""
-        parts = [f"Warning: {warning}" for warning in self.warnings]
-        parts += [f"{title}\n{table!r}" for title, table in self._sections()]
-        return "\n\n".join([*parts, self._key()])
+        from prodlib.display.summary import as_text
+
+        return "\n\n".join(as_text(*section) for section in self._sections())
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        opening = '<p style="margin:1em 0 0.3em">'
-        parts = [f"<p><strong>Warning:</strong> {html.escape(text)}</p>" for text in self.warnings]
-        for title, table in self._sections():
-            parts.append(f"{opening}<strong>{html.escape(title)}</strong></p>{table._repr_html_()}")
-        parts.append(opening + self._key().replace("\n", "<br>") + "</p>")
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        from prodlib.display.summary import as_html
+
+        return "<br>".join(as_html(*section) for section in self._sections())
 
     @property
     def reference(self) -> str:
@@ -199,33 +192,31 @@ class FishingPower:
             return str(self.standard)
         return "the average type" if len(self._regression.types) > 1 else "the average vessel"
 
-    def _sections(self) -> list[tuple[str, Table]]:
-        from prodlib.display.tables import show
-
+    def _sections(self) -> list[tuple[tuple[str, ...], pd.DataFrame, str, str]]:
+        """Return the warnings, table, heading and last line of each part of the summary."""
         title = f"Fishing power relative to {self.reference}, with 95% limits"
         if len(self.power) > _MOST_SHOWN:
             title += f" (the first {_MOST_SHOWN} of {len(self.power):,}; interval() gives them all)"
+        claims = "; that ".join(f"{HYPOTHESES[name]} ({name})" for name in self.anova.index[:-2])
+        key = f"A small p is evidence against the claim that {claims}." if self.dof else ""
         return [
-            (title, show(self.interval().head(_MOST_SHOWN))),
-            ("Analysis of variance of the log catch rates", show(self.anova)),
+            (self.warnings, self.interval().head(_MOST_SHOWN), title, ""),
+            ((), self.anova, "Analysis of variance of the log catch rates", key),
         ]
-
-    def _key(self) -> str:
-        claims = [f"{name}: whether {HYPOTHESES[name]}." for name in self.anova.index[:-2]]
-        return "\n".join(
-            ["What each row tests (a small p suggests that the answer is no):", *claims]
-        )
 
     def _ratios(
         self, logs: FloatArray, variance: FloatArray, index: pd.Index, level: float
     ) -> pd.DataFrame:
-        if not isinstance(level, Real) or not 0 < level < 1:
-            raise InputError(f"level={level!r} must lie between 0 and 1, such as 0.95.")
+        level = check_number("level", level, 0, 1, strict=True)
         power = self.base**logs
         error = np.sqrt(np.maximum(variance, 0)) * math.log(self.base)
         with np.errstate(over="ignore"):
-            factor = np.exp(special.stdtrit(self.degrees_of_freedom, (1 + level) / 2) * error)
-        columns = {"standard_error": power * error, "low": power / factor, "high": power * factor}
+            factor = np.exp(special.stdtrit(self.dof, (1 + level) / 2) * error)
+        columns = {
+            "standard_error": power * error,
+            "lower": power / factor,
+            "upper": power * factor,
+        }
         return pd.DataFrame({"power": power, **columns}, index=index)
 
 

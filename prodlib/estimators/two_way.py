@@ -41,7 +41,7 @@ class TwoWay:
         return float(self.residuals @ self.residuals)
 
     @property
-    def degrees_of_freedom(self) -> int:
+    def dof(self) -> int:
         """The number of observations less the number of independent effects."""
         return len(self.residuals) - len(self.rows) - len(self.columns) + 1
 

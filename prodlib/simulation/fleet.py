@@ -1,13 +1,11 @@
 """An artificial fleet whose vessels are replaced, one by one, by more powerful ones."""
 
-import math
-from numbers import Integral, Real
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from prodlib.errors import InputError
+from prodlib.errors import InputError, check_count, check_number
+from prodlib.fitting.batches import generator
 from prodlib.model.stock import Stock, amounts
 
 #: Log standard deviations of power among vessels built in one year, and of density among areas.
@@ -39,7 +37,8 @@ def simulate_fleet(
     effort : (n_years,) array_like
         The fleet's nominal effort in each year, shared equally among the trips.
     modernisation : float
-        How much more powerful a new vessel is, on average, than one built a year earlier.
+        How much more powerful a new vessel is, on average, than one built a year earlier: 0.04
+        is 4%.
     creep : float
         The yearly gain in power of every vessel in service, which `fishing_power` cannot see.
     vessels, service : int
@@ -57,25 +56,22 @@ def simulate_fleet(
         One row a trip: ``year`` (from 1), ``area``, ``vessel``, ``catch``, ``effort`` and
         ``true_power``.
     """
-    counts = {"vessels": vessels, "service": service, "areas": areas, "trips": trips}
-    for name, count in counts.items():
-        if not isinstance(count, Integral) or count < 1:
-            raise InputError(f"{name}={count!r} must be a whole number, 1 or more.")
-    for name, rate in {"modernisation": modernisation, "creep": creep}.items():
-        if not isinstance(rate, Real) or not -1 < rate < 1:
-            raise InputError(f"{name}={rate!r} must lie between -1 and 1: 0.04 is 4% a year.")
-    if not isinstance(sigma, Real) or not 0 <= sigma < math.inf:
-        raise InputError(f"sigma={sigma!r} must be a number, 0 or more.")
+    if not isinstance(stock, Stock):
+        raise InputError("stock must be a Stock. For a fit, give fit.stock.")
+    vessels, service = check_count("vessels", vessels), check_count("service", service)
+    areas, trips = check_count("areas", areas), check_count("trips", trips)
+    modernisation = check_number("modernisation", modernisation, -1, 1, strict=True)
+    creep, sigma = check_number("creep", creep, -1, 1, strict=True), check_number("sigma", sigma)
     nominal = amounts("effort", effort, yearly=True)
     if nominal.ndim > 1 or not nominal.all():
         raise InputError("effort must be a single list with a number above 0 for each year.")
 
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     year, berth = np.indices((len(nominal), vessels))
     built = year - (year + berth * service // vessels) % service
     hulls, hull = np.unique(built * vessels + berth, return_inverse=True)
     own = rng.lognormal(0, _VESSEL_SPREAD, len(hulls))[hull.reshape(built.shape)]
-    power = own * (1.0 + modernisation) ** built * (1.0 + creep) ** year
+    power = own * (1 + modernisation) ** built * (1 + creep) ** year
     power /= power[0].mean()
     biomass = stock.history(nominal * power.mean(axis=1)).mean_biomass
     density = rng.lognormal(0, _AREA_SPREAD, (len(nominal), areas))

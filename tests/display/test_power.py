@@ -18,7 +18,7 @@ def test_the_plot_shows_the_intervals_on_the_given_axes():
     assert fit.plot(ax, level=0.8) is fig
     assert_allclose(ax.lines[-1].get_xdata(), fit.power)
     ends = np.array(ax.collections[0].get_segments())[:, :, 0]
-    assert_allclose(ends, fit.interval(0.8)[["low", "high"]])
+    assert_allclose(ends, fit.interval(0.8)[["lower", "upper"]])
     assert ax.get_xlabel() == "Power relative to A, with 80% limits"
 
 

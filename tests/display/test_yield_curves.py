@@ -24,6 +24,16 @@ def test_curves_are_drawn_over_seen_and_unseen_years():
     fig.savefig(io.BytesIO())  # The labels are not read as mathematics.
 
 
+def test_the_truth_and_the_fit_keep_their_colours_in_any_order():
+    fit = prodlib.fit_yield_curve(EARLY, m=2)
+    (ax,) = prodlib.plot_yield_curves({"truth": fit.stock, "fitted": fit}, EARLY).axes
+    _, truth, true_peak, fitted, peak = ax.lines
+    assert truth.get_color() == true_peak.get_color() == prodlib.COLOURS["truth"]
+    assert fitted.get_color() == peak.get_color() == prodlib.COLOURS["fitted"]
+    assert (truth.get_linestyle(), fitted.get_linestyle()) == ("--", "-")
+    assert ax.get_ylim()[1] > EARLY.catch.max()
+
+
 def test_figure_1_shows_residuals_and_then_innovations():
     plain = prodlib.fit_yield_curve(EARLY, m=2)
     correlated = plain.refit(ar1="conditional")

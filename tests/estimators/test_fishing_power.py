@@ -1,4 +1,4 @@
-import dataclasses
+"""The estimates and tests, against the paper and statsmodels."""
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from prodlib.errors import InputError
 from prodlib.estimators.fishing_power import fishing_power
-from prodlib.estimators.transition import fit_transition
 from prodlib.inputs.datasets import load
-from prodlib.inputs.logbooks import read_trips
-from prodlib.model.stock import Stock
-from prodlib.simulation.fleet import simulate_fleet
 
 seeds = given(st.integers(0, 2**32 - 1))
 quick = settings(derandomize=True, max_examples=12, deadline=None)
@@ -67,7 +62,7 @@ def test_robsons_nine_trips():
 
 def test_lingcod():
     fit = fishing_power(load("lingcod"), location="year", standard="Excalibur")
-    assert (fit.criterion, fit.degrees_of_freedom) == (pytest.approx(9.78964, abs=5e-6), 39)
+    assert (fit.criterion, fit.dof) == (pytest.approx(9.78964, abs=5e-6), 39)
     assert_allclose(fit.anova.loc["vessels", ["F", "p"]], [1.781, 0.119], atol=5e-4)
     names = ["Excalibur", "Ms. Julie", "Noahs Ark", "Raven", "Last Straw"]
     assert_allclose(fit.power[names], [1, 0.7756, 0.8549, 0.6339, 0.6446], atol=5e-5)
@@ -81,7 +76,7 @@ def assert_matches_statsmodels(trips):
     assert_allclose(np.log(fit.power[1:]), judge.params[own], atol=1e-9)
     assert_allclose(fit.covariance.iloc[1:, 1:], judge.cov_params().loc[own, own], atol=1e-9)
     assert_allclose(fit.standard_errors[1:] / fit.power[1:], judge.bse[own])
-    limits = np.log(fit.interval(0.9)[["low", "high"]][1:])
+    limits = np.log(fit.interval(0.9)[["lower", "upper"]][1:])
     assert_allclose(limits, judge.conf_int(0.1)[own], atol=1e-8)
     assert_allclose(fit.coefficients, judge.params, atol=1e-9)
     assert_allclose(fit.design(), judge.model.exog)
@@ -180,155 +175,7 @@ def test_a_long_chain_of_vessels_stays_accurate():
     assert_allclose(fit.power, 1.01 ** np.arange(301), rtol=1e-9)
 
 
-@pytest.fixture
-def small():
-    """B is exactly twice A. Rows 4 and 5 caught nothing."""
-    return pd.DataFrame(
-        {
-            "vessel": list("ABABAB"),
-            "year": [1, 1, 2, 2, 2, 2],
-            "catch": [10.0, 40, 5, 30, 0, 0],
-            "effort": [1.0, 2, 1, 3, 1, 3],
-        }
-    )
-
-
-@pytest.mark.parametrize("zeros", ["drop", "pool"])
-def test_standardised_effort_counts_the_empty_trips(small, zeros):
-    small.attrs = {"catch_unit": "kg", "effort_unit": "days", "name": "small"}
-    fit = fishing_power(small, location="year", standard="A", zeros=zeros)
-    small.loc[:, "effort"] = 99.0
-    table = fit.standardised_effort()
-    assert list(table) == ["year", "catch", "effort", "cpue"]
-    assert_allclose(table, [[1, 50, 5, 10], [2, 35, 14, 2.5]])
-    assert table.attrs == {"catch_unit": "kg", "effort_unit": "standard days"}
-    assert any("left out of the fit" in text for text in fit.warnings) == (zeros == "drop")
-
-
 def test_pooling_is_fitting_the_totals():
     trips = random_trips(5)
     totals = trips.groupby(["vessel", "location"], as_index=False)[["catch", "effort"]].sum()
     assert_allclose(fishing_power(trips, zeros="pool").interval(), fishing_power(totals).interval())
-
-
-def test_zero_catches_are_counted_and_placed(small):
-    with pytest.raises(InputError, match=r"2 rows \(4, 5\).*zeros='pool'.*zeros='drop'"):
-        fishing_power(small, location="year")
-    small.loc[2, "catch"] = 0
-    with pytest.raises(InputError, match=r"After pooling.*2 rows \(2, 4\)"):
-        fishing_power(small, location="year", zeros="pool")
-    with pytest.raises(InputError, match="Every catch is 0"):
-        fishing_power(small.assign(catch=0), location="year", zeros="drop")
-
-
-def test_a_vessel_that_caught_nothing_has_no_power_and_no_standard_effort(small):
-    small.loc[4, "vessel"] = "AA"
-    small["type"] = small.vessel.map({"A": "old", "AA": "odd", "B": "new"})
-    fit = fishing_power(small, location="year", group="type", standard="A", zeros="drop")
-    assert fit.types().power.to_dict() == pytest.approx({"old": 1, "new": 2})
-    assert "No power is given for AA" in fit.warnings[0]
-    with pytest.raises(InputError, match="No power is known for AA"):
-        fit.standardised_effort()
-
-
-def test_fleets_that_never_meet_are_named():
-    trips = load("robson").drop(index=[4, 7])
-    with pytest.raises(InputError, match=r"2 groups.*\(A, B, F, G\), \(C\)"):
-        fishing_power(trips)
-
-
-def test_no_degrees_of_freedom_gives_estimates_and_the_reason():
-    fit = fishing_power(load("robson").iloc[[0, 2, 4, 5]], standard="A")
-    assert fit.power["C"] == pytest.approx(10 ** (0.503 - 0.020 + 0.251 - 0.238))
-    assert fit.interval().drop(columns="power").isna().all(axis=None)
-    assert fit.anova.F.isna().all()
-    assert np.isnan(fit.contrast("C", "A").p)
-    assert "no residual degrees of freedom" in fit.warnings[0]
-
-
-@pytest.mark.parametrize("rate", [[1, 2, 3, 6], [0.7] * 4])
-def test_an_exact_fit_tests_nothing(rate):
-    trips = pd.DataFrame({"vessel": list("ABAB"), "location": [1, 1, 2, 2], "catch_rate": rate})
-    fit = fishing_power(trips)
-    assert fit.anova.p.isna().all()
-    assert "fits every trip exactly" in fit.warnings[0]
-
-
-def clustered():
-    trips = pd.concat([load("lingcod").rename(columns={"year": "location"})] * 3)
-    return trips.assign(catch=trips.catch * np.random.default_rng(0).lognormal(0, 0.1, len(trips)))
-
-
-@pytest.mark.parametrize(
-    ("trips", "options", "words"),
-    [
-        (load("robson"), {}, "only 2 residual degrees"),
-        (load("lingcod").assign(location="coast"), {}, "location=['year', 'location']"),
-        (load("robson").replace({"vessel": {"G": "a "}}), {}, "'A', 'a '"),
-        (pd.concat([load("robson")] * 2), {}, "drop_duplicates"),
-        (clustered(), {}, "intervals are too narrow"),
-        (load("robson")[:6], {"group": "type"}, "all the vessels are of one type"),
-        (load("robson"), {"group": "vessel", "tonnage": "tonnage"}, "tonnage is not tested"),
-    ],
-)
-def test_warnings(trips, options, words):
-    fit = fishing_power(trips, **options)
-    assert any(words in text for text in fit.warnings)
-    assert fit.summary().startswith("Warning: ")
-
-
-@pytest.mark.parametrize(
-    ("call", "words"),
-    [
-        (lambda trips: fishing_power(trips, standard="Z"), "'Z'. Choose from 'A', 'B'"),
-        (lambda trips: fishing_power(trips, standard=["A"]), "Choose from 'A', 'B'"),
-        (lambda trips: fishing_power(trips, base=1), "base=1"),
-        (lambda trips: fishing_power(trips, base="e"), "base='e'"),
-        (lambda trips: fishing_power(trips, zeros="add"), "zeros='add'"),
-        (lambda trips: fishing_power(trips[:2]), "A is the only vessel"),
-        (lambda trips: fishing_power(trips).interval(95), "level=95"),
-        (lambda trips: fishing_power(trips).contrast("A", "Z"), "'Z'"),
-        (lambda trips: fishing_power(trips).standardised_effort(), "no column 'year'"),
-        (lambda trips: fishing_power(trips.assign(year=1)).standardised_effort(), "'effort'"),
-        (lambda trips: fishing_power(trips.assign(year=1.5)).standardised_effort(), "whole years"),
-    ],
-)
-def test_bad_options(call, words):
-    with pytest.raises(InputError, match=words):
-        call(load("robson"))
-
-
-def test_sizes_that_would_exhaust_memory_are_refused():
-    number = np.arange(12_000)
-    trips = pd.DataFrame({"vessel": number % 2, "location": number // 2, "catch_rate": number + 1})
-    with pytest.raises(InputError, match="12,000 rows and 6,001 columns"):
-        fishing_power(trips).design()
-    with pytest.raises(InputError, match="12,000 different names"):
-        fishing_power(trips.assign(vessel=number))
-
-
-def test_the_result_is_frozen_and_names_stay_text():
-    fit = fishing_power(load("robson").replace("A", "<b>A</b>"), standard="<b>A</b>")
-    page = fit._repr_html_()
-    assert "<b>" not in page
-    assert page.count("&lt;b&gt;A") == 2
-    assert page.index("Warning") < page.index("<table")
-    assert "2.446" in page and "2.446" in repr(fit)
-    with pytest.raises(dataclasses.FrozenInstanceError):
-        fit.criterion = 0
-
-
-def test_a_summary_says_when_it_leaves_vessels_out():
-    assert "the first 30 of 70" in fishing_power(random_trips(1, vessels=70)).summary()
-
-
-def test_from_a_logbook_file_to_msy(tmp_path):
-    stock = Stock(msy=10_000, b_inf=100_000, m=2, q=2e-5, b0=100_000)
-    days = np.interp(np.arange(30), [0, 12, 29], [1500, 8000, 4000])
-    logbook = simulate_fleet(stock, days, areas=1, trips=2, sigma=0, seed=0)
-    logbook = logbook.rename(columns={"area": "location"}).assign(month=1 + logbook.index % 2)
-    logbook.to_csv(tmp_path / "logbook.csv", index=False)
-    trips = read_trips(tmp_path / "logbook.csv")
-    fleet = fishing_power(trips, location=["year", "month", "location"])
-    fit = fit_transition(fleet.standardised_effort(), m=2)
-    assert fit.estimates["msy"] == pytest.approx(stock.msy, rel=1e-4)

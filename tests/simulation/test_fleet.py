@@ -49,9 +49,10 @@ def test_a_seed_repeats():
 
 @pytest.mark.parametrize(
     "options",
-    [{"vessels": 0}, {"service": 2.5}, {"modernisation": 4}, {"sigma": -1}]
+    [{"vessels": 0}, {"service": 2.5}, {"modernisation": 4}, {"sigma": -1}, {"seed": -1}]
+    + [{"stock": "cod"}]
     + [{"effort": bad} for bad in (5, [], [1, 0], [1, np.nan], ["many"], [[1, 2]])],
 )
 def test_bad_options(options):
     with pytest.raises(InputError, match=next(iter(options))):
-        simulate_fleet(STOCK, **{"effort": EFFORT, **options})
+        simulate_fleet(**{"stock": STOCK, "effort": EFFORT, **options})
