@@ -1,20 +1,135 @@
-"""Surplus-production models for fisheries."""
+"""Surplus-production models for fisheries. The book's library page documents every name here."""
 
-import importlib
-import re
-from pathlib import Path
-from typing import Any
+from prodlib.analysis.ellipsoid import Ellipsoid, ellipsoid
+from prodlib.analysis.likelihood import Profile, profile
+from prodlib.analysis.peeling import Hindcast, Retrospective, hindcast, retrospective
+from prodlib.analysis.projection import Projection, project
+from prodlib.analysis.resampling import Bootstrap, bootstrap
+from prodlib.analysis.residuals import Diagnosis, diagnose
+from prodlib.analysis.status import Kobe, kobe
+from prodlib.display.explore import explore
+from prodlib.display.fits import label_fit, plot_equilibrium, plot_series
+from prodlib.display.power import plot_five_estimators, plot_trips
+from prodlib.display.report import write_report
+from prodlib.display.scatter import compare_residuals, plot_band, plot_valleys
+from prodlib.display.scores import plot_contest, plot_scorecard, show_scores
+from prodlib.display.stocks import plot_curves, plot_fishery
+from prodlib.display.style import COLOURS, axis_label, figure, tidy_ticks
+from prodlib.display.tables import format_number, show
+from prodlib.display.trials import plot_approximation, plot_replicates
+from prodlib.display.upload import upload
+from prodlib.display.yield_curves import plot_error_structures, plot_yield_curves
+from prodlib.errors import InputError
+from prodlib.estimators.averaging import average_effort
+from prodlib.estimators.beverton_holt import five_estimators
+from prodlib.estimators.equilibrium import fit_equilibrium
+from prodlib.estimators.fishing_power import fishing_power
+from prodlib.estimators.index import fit_index
+from prodlib.estimators.power_result import FishingPower
+from prodlib.estimators.rates import fit_rates
+from prodlib.estimators.starting_values import StartingValues, starting_values
+from prodlib.estimators.transition import fit_transition
+from prodlib.estimators.yield_curve import fit_yield_curve
+from prodlib.fitting.result import Fit
+from prodlib.inputs.aspic import read_aspic
+from prodlib.inputs.checks import check_fishery
+from prodlib.inputs.datasets import catalogue, load, printed
+from prodlib.inputs.fisheries import read_catch_effort
+from prodlib.inputs.logbooks import read_trips
+from prodlib.inputs.tables import read_table
+from prodlib.model.curves import equilibrium_cpue
+from prodlib.model.stock import Stock
+from prodlib.model.transient import biomass_after
+from prodlib.simulation.capstone import Capstone, capstone
+from prodlib.simulation.experiments import MonteCarlo, monte_carlo
+from prodlib.simulation.fisheries import add_noise, simulate
+from prodlib.simulation.fleet import simulate_fleet
+from prodlib.simulation.random_parameters import (
+    bartlett,
+    random_catches,
+    scatter_regression,
+    steady_trials,
+)
+from prodlib.simulation.shrimp import ShrimpStock
 
 __version__ = "0.1.0"
-
-
-def __getattr__(name: str) -> Any:
-    """Find a public name in the module that defines it."""
-    root = Path(__file__).parent
-    pattern = re.compile(rf"^(def |class )?{re.escape(name)}(\(|:| =)", re.MULTILINE)
-    if not name.startswith("_"):
-        for path in sorted(root.rglob("*.py"), key=lambda path: "ledger" in path.parts):
-            if pattern.search(path.read_text(encoding="utf-8")):
-                module = ".".join(path.relative_to(root.parent).with_suffix("").parts)
-                return getattr(importlib.import_module(module), name)
-    raise AttributeError(name)
+__all__ = [
+    "Bootstrap",
+    "COLOURS",
+    "Capstone",
+    "Diagnosis",
+    "Ellipsoid",
+    "FishingPower",
+    "Fit",
+    "Hindcast",
+    "InputError",
+    "Kobe",
+    "MonteCarlo",
+    "Profile",
+    "Projection",
+    "Retrospective",
+    "ShrimpStock",
+    "StartingValues",
+    "Stock",
+    "add_noise",
+    "average_effort",
+    "axis_label",
+    "bartlett",
+    "biomass_after",
+    "bootstrap",
+    "capstone",
+    "catalogue",
+    "check_fishery",
+    "compare_residuals",
+    "diagnose",
+    "ellipsoid",
+    "equilibrium_cpue",
+    "explore",
+    "figure",
+    "fishing_power",
+    "fit_equilibrium",
+    "fit_index",
+    "fit_rates",
+    "fit_transition",
+    "fit_yield_curve",
+    "five_estimators",
+    "format_number",
+    "hindcast",
+    "kobe",
+    "label_fit",
+    "load",
+    "monte_carlo",
+    "plot_approximation",
+    "plot_band",
+    "plot_contest",
+    "plot_curves",
+    "plot_equilibrium",
+    "plot_error_structures",
+    "plot_fishery",
+    "plot_five_estimators",
+    "plot_replicates",
+    "plot_scorecard",
+    "plot_series",
+    "plot_trips",
+    "plot_valleys",
+    "plot_yield_curves",
+    "printed",
+    "profile",
+    "project",
+    "random_catches",
+    "read_aspic",
+    "read_catch_effort",
+    "read_table",
+    "read_trips",
+    "retrospective",
+    "scatter_regression",
+    "show",
+    "show_scores",
+    "simulate",
+    "simulate_fleet",
+    "starting_values",
+    "steady_trials",
+    "tidy_ticks",
+    "upload",
+    "write_report",
+]

@@ -18,16 +18,21 @@ ESTIMATORS = {
     "transition, three parameters": partial(prodlib.fit_transition, constrained=True),
     "PRODFIT": partial(prodlib.fit_equilibrium, window=3),
     "yield curve": prodlib.fit_yield_curve,
+    "yield curve, stock at equilibrium": prodlib.fit_yield_curve,
     "catch-conditioned": prodlib.fit_index,
     "catch-conditioned, annual": partial(prodlib.fit_index, dynamics="annual"),
 }
 
+#: The yield curve assumes equilibrium, so on a stock that lags its warnings are mostly deserved.
+#: They are counted, but it is on stocks at equilibrium that it must stay quiet.
+MAY_WARN = "yield curve"
 
-def random_fishery(seed):
+
+def random_fishery(seed, steady=False):
     """A simulated stock of random shape, length, noise and units, and whether it has contrast.
 
-    It has contrast if effort rises from nearly none to well past effort_msy and falls back, over
-    at least 20 years.
+    It has contrast if, over at least 20 years, effort rises from nearly none and falls back, and
+    the stock falls below b_msy and then recovers by half, to above b_msy.
     """
     rng = np.random.default_rng([2, seed])
     years, m = rng.integers(12, 61), rng.choice([0.5, 1, 1.5, 2, 3, 4])
@@ -44,8 +49,16 @@ def random_fishery(seed):
         np.minimum(rng.uniform(0.3, 1.2) * np.exp(rng.normal(0, 0.12, years).cumsum()), peak),
     ][kind]
     effort = stock.effort_msy * course * rng.lognormal(0, 0.1, years)
-    table = prodlib.simulate(stock, effort, sigma=rng.uniform(0.02, 0.3), seed=rng)
-    return table, kind == 0 and years >= 20
+    sigma = rng.uniform(0.02, 0.3)
+    table = prodlib.simulate(stock, effort, sigma=sigma, seed=rng)
+    level = table.biomass.to_numpy() / stock.b_msy
+    least = np.minimum.accumulate(level)
+    recovered = ((least < 1) & (level > np.maximum(1, 1.5 * least))).any()
+    if steady:
+        table = prodlib.add_noise(
+            table.assign(catch=stock.equilibrium_yield(effort)), sigma, seed=rng
+        )
+    return table, kind == 0 and years >= 20 and recovered
 
 
 def _residuals(name, table):
@@ -75,6 +88,7 @@ def _residuals(name, table):
         "transition, three parameters": (three, "msy q m"),
         "PRODFIT": (prodfit, "msy cpue_max m"),
         "yield curve": (curve, "msy cpue_max m"),
+        "yield curve, stock at equilibrium": (curve, "msy cpue_max m"),
     }.get(name, (index, "msy b_inf"))
 
 
@@ -88,7 +102,7 @@ def scipy_minimum(name, table, box, starts=20):
     likely = {
         "msy": (catch / 10, catch * 3),
         "q": (0.02 / effort, 8 / effort),
-        "m": (0.1, 12),
+        "m": (0.1, 20),
         "cpue_max": (top / 2, top * 3),
         "initial_depletion": (0.3, 1.5),
         "b_inf": (catch / 2, catch * 200),
@@ -106,14 +120,14 @@ def scipy_minimum(name, table, box, starts=20):
 
     points = [best_of(draw) for draw in rng.uniform(low, high, (starts, 10, len(names)))]
     best = oracles.lowest(residuals, points, bounds, max_nfev=150)
-    return 2 * best.cost * (table.catch.mean() ** 2 if name == "yield curve" else 1)
+    return 2 * best.cost * (table.catch.mean() ** 2 if "yield curve" in name else 1)
 
 
 def trial(seed, starts=20):
     """One stock: each estimator's S beside SciPy's."""
-    table, contrast = random_fishery(seed)
     rows = []
     for name, estimator in ESTIMATORS.items():
+        table, contrast = random_fishery(seed, steady="at equilibrium" in name)
         fit = estimator(table)
         judge = scipy_minimum(name, table, fit.problem.box, starts)
         reached, warned = fit.criterion <= 1.001 * judge, bool(fit.warnings)
@@ -135,11 +149,13 @@ def main(stocks=300):
             "no quiet NaN": table.groupby("name").sound.mean(),
         }
     ).loc[list(ESTIMATORS)]
+    quiet_misses = table[~table.reached & ~table.warned]
+    print("Missed without a warning:", quiet_misses[["name", "seed"]].to_numpy().tolist())
     print(f"{stocks} stocks, {table.contrast.sum() // len(ESTIMATORS)} with contrast")
     print(shares.round(3).to_string())
     return (
         (shares["reached or warned"] >= 0.99).all()
-        and (shares["warned, with contrast"] <= 0.25).all()
+        and (shares["warned, with contrast"].drop(MAY_WARN) <= 0.25).all()
         and table.sound.all()
     )
 

@@ -13,8 +13,8 @@ from scipy import stats
 from prodlib.analysis.views import Viewed, check_fit
 from prodlib.arrays import FloatArray
 from prodlib.errors import InputError, check_choice, check_number
+from prodlib.fitting.derivatives import differences
 from prodlib.fitting.result import Fit
-from prodlib.fitting.search import differences
 from prodlib.model.stock import Stock
 
 if TYPE_CHECKING:

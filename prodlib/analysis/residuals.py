@@ -97,7 +97,7 @@ def _out_of_equilibrium(table: pd.DataFrame) -> Iterator[str]:
     pairs = pd.concat([rise, table.residual], axis=1).dropna()
     advice = "msy and effort_msy may then be too high. Compare fit_transition."
     if (smooth >= 0.75 * smooth.cummax()).all() and smooth.iloc[-1] > 1.5 * smooth.iloc[0]:
-        yield f"Effort only rose, so no residual can show if the stock lagged behind it; {advice}"
+        yield f"Effort never fell far for long, so the fit would hide a lag in the stock; {advice}"
     elif len(pairs) > 3 and (pairs.nunique() > 1).all():
         test = stats.spearmanr(*pairs.to_numpy().T, alternative="greater")
         if test.pvalue < 0.05:

@@ -21,7 +21,7 @@ BIOMASS_ESTIMATES = (
     *("effort_msy", "cpue_msy", "cpue_max", "b_over_b_msy", "f_over_f_msy"),
 )
 NO_OPTIMUM = (
-    "At m = 0 yield rises with fishing for ever: effort_msy and f_msy are infinite, and msy is a "
+    "At m = 0 yield rises with fishing for ever: the effort at MSY is infinite, and msy is a "
     "ceiling that is never reached. Compare a fit with m=1 before giving advice."
 )
 FIX_M = "Fix it (m=1 or m=2) and compare the fits."
@@ -115,8 +115,11 @@ def effort_doubts(values: Values, data: Values, effort: FloatArray, reach: float
 
 
 def overfull(values: Values) -> Iterator[str]:
-    """Warn of a fit that explains a fall in CPUE by a start far above the unfished biomass."""
-    if (ratio := values["b0"] / values["b_inf"]) > 1.5:
+    """Warn of a fit that explains a fall in CPUE by a start far above the unfished biomass.
+
+    A fast stock soon forgets its start, and then the start explains little.
+    """
+    if (ratio := values["b0"] / values["b_inf"]) > 1.5 and values["r"] < 0.15:
         yield (
             f"The fitted stock starts at {ratio:.1f} times its unfished biomass, so it would have "
             "fallen with no fishing. Put a prior on initial_depletion, and compare the fits."

@@ -1,6 +1,6 @@
 """Removing the known catches from a stock, and fitting its path to indices of abundance."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -18,7 +18,7 @@ from prodlib.fitting.priors import Priors
 from prodlib.fitting.problem import Loss, Problem
 from prodlib.inputs.checks import as_fishery
 from prodlib.model import curves
-from prodlib.model.dynamics import annual_steps, under_catch
+from prodlib.model.dynamics import History, annual_steps, under_catch
 
 Dynamics = Literal["continuous", "annual"]
 
@@ -37,6 +37,7 @@ class Index(Problem):
 
     title = "Catch-conditioned fit"
     response = "cpue"
+    unstable = True  # Below b_msy, a fixed catch amplifies any change in biomass.
     also_derived = ("r", "initial_depletion")
 
     @property
@@ -71,27 +72,40 @@ class Index(Problem):
         } | dict.fromkeys(self.catchabilities, (1e-6, 1e6))
 
     def starts(self) -> Values:
-        # For each speed of stock, a ladder of sizes climbs from one that the catches exhaust.
+        # For each speed of stock, a ladder of sizes climbs from the least that yields the catches.
+        # A depleted stock is only a hair larger than that, so the first rungs are very close.
         exponents = self.fixed.get("m", (0.5, 1.5, 4))
         opening = self.fixed.get("initial_depletion", (0.4, 1.0))
         g = common.grid(
             {"m": exponents, "initial_depletion": opening, "r": (0.02, 0.1, 0.3, 0.8, 1.8)},
-            {"size": (0.7, 0.85, 1, 1.2, 1.5, 2, 3.5, 10)},
+            {"size": 1 + np.geomspace(3e-5, 10, 12)},
         )
         turnover = g["r"] / curves.rate_factor(g["m"])
-        taken = np.cumsum(self.data["catch"], axis=-1)
-        years = np.arange(1, len(self.year) + 1)
-        supply = 0.8 * g["initial_depletion"][:, :1, :, None] + turnover[:, :1, :, None] * years
-        b_inf = g["size"] * np.maximum((taken / supply).max(-1), self.data["catch"].max(-1) / 2)
+        b_inf = g["size"] * self._least_stock({name: values[:, :1] for name, values in g.items()})
         trials = {"msy": turnover * b_inf, "b_inf": b_inf}
         return g | trials | dict.fromkeys(self.catchabilities, np.array(1.0))
+
+    def _least_stock(self, p: Values) -> FloatArray:
+        """Return the least b_inf (groups, 1, sets) that yields the catches, by bisection."""
+        catch, opening, r, m = self.data["catch"], p["initial_depletion"], p["r"], p["m"]
+        # No stock yields more than its opening biomass and MSY in every year.
+        growth = (r / curves.rate_factor(m))[..., None] * np.arange(1, len(self.year) + 1)
+        least = (catch.cumsum(-1) / (opening[..., None] + growth)).max(-1)
+        for factor in 8 ** (0.5 ** np.arange(17)):
+            wanted = catch / (factor * least)[..., None]
+            path = self._step(wanted, r, m, opening, min(self.max_f, 3))
+            least = np.where((path.catch < 0.999 * wanted).any(-1), factor * least, least)
+        return least * factor
+
+    @property
+    def _step(self) -> Callable[..., History]:
+        return under_catch if self.dynamics == "continuous" else annual_steps
 
     def predict(self, p: Values, data: Values) -> Values:
         b_inf = p["b_inf"]
         r = curves.rate_factor(p["m"]) * p["msy"] / b_inf
         wanted = data["catch"] / b_inf[..., None]
-        step = under_catch if self.dynamics == "continuous" else annual_steps
-        path = step(wanted, r, p["m"], p["initial_depletion"], self.max_f)
+        path = self._step(wanted, r, p["m"], p["initial_depletion"], self.max_f)
         biomass = b_inf[..., None] * np.maximum(path.mean_biomass, 1e-12)
         series, year = divmod(self.where, len(self.year))
         qs = {}

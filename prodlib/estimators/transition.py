@@ -50,7 +50,7 @@ class Transition(Problem):
     def starts(self) -> Values:
         # The surface often has a valley for a slow stock and another for a fast one.
         effort, cpue = self.data["effort"], self.data["cpue"]
-        exponents = self.fixed.get("m", (0.4, 1.5, 5))
+        exponents = self.fixed.get("m", (0.4, 1.5, 5, 16))
         speeds = (0.03, 0.15, 0.7, 3) if "m" not in self.fixed else (0.02, 0.08, 0.3, 1, 4)
         g = common.grid(
             {"m": exponents, "f": speeds},

@@ -37,8 +37,8 @@ def to_search(name: str, value: Any) -> FloatArray:
 
 
 def from_search(name: str, theta: FloatArray) -> FloatArray:
-    """The inverse of `to_search`."""
-    return theta if name == "rho" else np.expm1(theta) if name == "m" else np.exp(theta)
+    """The inverse of `to_search`. A finite difference may step just below m = 0, and is mirrored."""
+    return theta if name == "rho" else np.abs(np.expm1(theta)) if name == "m" else np.exp(theta)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,6 +76,9 @@ class Problem(ABC):
     also_derived: ClassVar[tuple[str, ...]] = ()
     #: Whether the covariance treats weights that depend on the prediction as constants.
     constant_weights: ClassVar[bool] = False
+    #: Whether a slight change in a parameter can grow, year by year, into a large one. The
+    #: fit then lies in a very narrow valley, where catches balance b_inf and msy in a straight line.
+    unstable: ClassVar[bool] = False
 
     @abstractmethod
     def limits(self) -> dict[str, tuple[Any, Any]]:

@@ -114,10 +114,15 @@ def review(problem: Problem, solution: Solution) -> Review:
     vague = spread > [UNDETERMINED.get(name, UNDETERMINED_OTHERWISE) for name in judged]
     vague &= np.stack([np.isfinite(values[name]) for name in judged], -1)
     failed = ~(solution.value[0] < np.inf) | ~np.isfinite(values["msy"] + curve.criterion)
-    converged = solution.converged[0]
+    converged = solution.converged[0] & ~(curve.stalled & ~side.any(-1))
 
     def doubts(at: int) -> Iterator[str]:
-        if not converged[at]:
+        if curve.stalled[at] and not side[at].any():
+            yield (
+                "The search did not converge: the fitted stock balances on a knife edge, where the "
+                "least change in catch alters its course. Try another m or another method."
+            )
+        elif not converged[at]:
             yield (
                 "The search did not converge, so these estimates may not be the best. "
                 "Give start= values, or estimate fewer parameters."

@@ -8,11 +8,10 @@ import numpy as np
 
 from prodlib.arrays import BoolArray, FloatArray, IntArray, Values
 from prodlib.fitting import error_models
+from prodlib.fitting.derivatives import differences, nudged, steep, turned
 from prodlib.fitting.problem import Problem, to_search
 from prodlib.fitting.solver import Minima, minimise
 
-#: The finite-difference step, on the search's scale.
-STEP = 1e-6
 #: A minimum whose Φ is within this of the best is inside the 95% likelihood interval.
 NEARLY_AS_GOOD = 3.84
 #: Observations evaluated at a time, so that the model's arrays stay in the processor's cache.
@@ -31,19 +30,6 @@ class Solution:
     value: FloatArray
     converged: BoolArray
     start: FloatArray
-
-
-def nudged(theta: FloatArray, columns: list[int]) -> FloatArray:
-    """Return `theta` followed, on a new first axis, by a copy with each column stepped."""
-    stack = np.repeat(theta[None], len(columns) + 1, axis=0)
-    for layer, column in enumerate(columns, start=1):
-        stack[layer, ..., column] += STEP
-    return stack
-
-
-def differences(stack: FloatArray) -> FloatArray:
-    """Return the Jacobian (rows, parameters, terms) from values at `nudged` points."""
-    return ((stack[1:] - stack[0]) / STEP).swapaxes(0, 1)
 
 
 def limits(problem: Problem) -> tuple[FloatArray, FloatArray]:
@@ -75,13 +61,12 @@ def descend(
 
     quick = replace(problem, nudged=True)
 
-    def block(free: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        point, data = theta[rows], problem.take(owner[rows])
-        point[:, columns] = free
+    def linear(points: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        data = problem.take(owner[rows])
         if problem.priors or extra:
-            values = problem.evaluate(nudged(point, columns), data)
+            values = problem.evaluate(points, data)
         else:
-            p = problem.unpack(nudged(point, columns))
+            p = problem.unpack(points)
             values = p | quick.predict(p, data)
         if only_extra and extra:
             terms = extra(values, rows)
@@ -91,6 +76,16 @@ def descend(
             terms = np.concatenate([terms, extra(values, rows)], axis=-1)
         value, weights = problem.weigh(terms[0], data)
         return value, terms[0] * weights, differences(terms) * weights[:, None]
+
+    def block(free: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        point = theta[rows]
+        point[:, columns] = free
+        value, terms, jacobian = linear(nudged(point, columns), rows)
+        if problem.unstable and (hard := steep(jacobian)).any():
+            points = turned(point[hard], columns, jacobian[hard])
+            moves = differences(points[..., columns])
+            jacobian[hard] = np.linalg.solve(moves, linear(points, rows[hard])[2])
+        return value, terms, jacobian
 
     def objective(free: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         size = max(BLOCK // len(problem.year), 20)
@@ -110,7 +105,8 @@ def descend(
         lower,
         upper,
         tolerance=tolerance,
-        iterations=iterations * (3 if problem.loss == "absolute" else 1),
+        iterations=iterations * (3 if problem.loss == "absolute" else 2 if problem.unstable else 1),
+        straight=problem.unstable,
         watch=see if watch else None,
     )
     theta[:, columns] = found.theta

@@ -55,12 +55,14 @@ def minimise(
     *,
     tolerance: float,
     iterations: int,
+    straight: bool = False,
     watch: Callable[[FloatArray, FloatArray, FloatArray], BoolArray | None] | None = None,
 ) -> Minima:
     """Minimise `objective` from every row of `start`, within the bounds of that row.
 
     A row has converged when a step is expected to gain less than `tolerance`. Before each step
     `watch` sees every row's parameters, objective and damping, and may mark rows to give up.
+    With `straight`, steps are straight lines in the quantities and not in their logarithms.
     """
     theta = np.clip(start, lower, upper)
     size, width = theta.shape
@@ -87,13 +89,15 @@ def minimise(
         if not rows.size:
             break
 
-        step /= np.maximum(np.abs(step).max(-1, keepdims=True) / MAX_STEP, 1)
-        trial = np.clip(here + step, lower[rows], upper[rows])
+        longest = MAX_STEP / 1.5 if straight else MAX_STEP  # A straight step of −1 would reach 0.
+        step /= np.maximum(np.abs(step).max(-1, keepdims=True) / longest, 1)
+        trial = np.clip(here + (np.log1p(step) if straight else step), lower[rows], upper[rows])
+        step = np.expm1(trial - here) if straight else trial - here
         new_value, new_gradient, new_hessian = _quadratic(objective, trial, rows)
         fall = value[rows] - new_value
         better = fall > 0
         # Nielsen's (1999) rule: damp less when the quadratic model foretold the fall well.
-        agreement = fall / np.abs(_gain(trial - here, g, h))
+        agreement = fall / np.abs(_gain(step, g, h))
         relax = np.maximum(0.2, 1 - (2 * agreement - 1) ** 3)
         damping[rows] = np.maximum(damping[rows] * np.where(better, relax, growth[rows]), 1e-9)
         growth[rows] = np.where(better, 2, 2 * growth[rows])

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prodlib.arrays import FloatArray, Values
+from prodlib.arrays import BoolArray, FloatArray, Values
+from prodlib.fitting.derivatives import differences, nudged, steep, turned
 from prodlib.fitting.problem import Problem
-from prodlib.fitting.search import differences, nudged
 
 
 @dataclass(frozen=True)
@@ -17,11 +17,13 @@ class Curvature:
     stack: Values
     criterion: FloatArray
     mse: FloatArray
-    #: L (sets, parameters, parameters), where L L′ is the covariance on the search's scale.
+    #: L (sets, parameters, parameters), where L L′ is the covariance along those nudges.
     root: FloatArray
     #: The same had the noise been at least 0.01%. Data without noise have standard errors of
     #: zero even for a parameter on which they do not depend; this tells the two apart.
     noisy_root: FloatArray
+    #: Where rounding errors stopped the search in a valley whose floor still slopes.
+    stalled: BoolArray
 
     def loadings(self, stack: FloatArray, root: FloatArray | None = None) -> FloatArray:
         """Return g′L (sets, parameters) for a quantity with gradient g: the delta method."""
@@ -49,8 +51,16 @@ def curvature(problem: Problem, theta: FloatArray) -> Curvature:
     Without priors this is eq. 12 of Rivard and Bledsoe (1978) or eq. 24 of Fox (1975).
     """
     data, n = problem.data, len(problem.counted)
-    stack = problem.evaluate(nudged(theta, problem.estimated), data)
+    points = nudged(theta, problem.estimated)
+    stack = problem.evaluate(points, data)
     terms = problem.terms(stack, data)
+    hard = np.zeros(problem.sets, dtype=bool)
+    if problem.unstable:
+        slopes = differences(terms) * problem.weigh(terms[0], data)[1][:, None]
+        if (hard := steep(slopes)).any():
+            points[:, hard] = turned(theta[hard], problem.estimated, slopes[hard])
+            stack = problem.evaluate(points, data)
+            terms = problem.terms(stack, data)
     criterion = problem.criterion(terms[0])
     variance = np.vecdot(terms[0, :, :n], terms[0, :, :n]) / problem.dof
     if problem.loss == "absolute":
@@ -59,4 +69,9 @@ def curvature(problem: Problem, theta: FloatArray) -> Curvature:
         terms = problem.terms(stack, data | {"observed": stack["predicted"][0][:, problem.where]})
     jacobian, unit = differences(terms), problem.unit(data)
     root, noisy = (_root(jacobian, n, np.maximum(variance, (x * unit) ** 2)) for x in (1e-12, 1e-4))
-    return Curvature(stack, criterion, criterion / problem.dof, root, noisy)
+    slope = np.vecdot(jacobian[..., :n], terms[0, :, None, :n])
+    slope /= np.maximum(variance, (1e-4 * unit) ** 2)[:, None]
+    slope += np.vecdot(jacobian[..., n:], terms[0, :, None, n:]) * problem.dof / n
+    further = np.linalg.norm(slope[:, None] @ noisy, axis=(1, 2))  # In standard errors.
+    stalled = hard & (further > 0.1) & (problem.loss == "squares")
+    return Curvature(stack, criterion, criterion / problem.dof, root, noisy, stalled)

@@ -93,7 +93,7 @@ def under_mortality(
         mean = means.mean(u[:-1], f, a, k, subintervals)
         return _history(from_linear(u, m), mean, f)
     inputs = u[:-1], f, a, k
-    first, *slopes = means.with_slopes(*(v[:, :1] for v in inputs), subintervals)
+    first, *slopes = means.with_slopes(u[:-1, :1], f[:, :1], a[:, :1], k[:, :1], subintervals)
     mean = np.repeat(first, len(r), axis=1)
     for values, slope in zip(inputs, slopes, strict=True):
         mean[:, 1:] += slope * (values[:, 1:] - values[:, :1])

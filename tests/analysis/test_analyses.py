@@ -116,7 +116,7 @@ def test_intervals_follow_their_definitions(albacore):
 
 
 def test_refits_that_fail_are_counted(albacore, monkeypatch):
-    monkeypatch.setitem(prodlib.fitting.search.descend.__kwdefaults__, "iterations", 4)
+    monkeypatch.setitem(prodlib.fitting.search.descend.__kwdefaults__, "iterations", 2)
     result = prodlib.bootstrap(albacore, 100, seed=0)
     assert 0 < result.failed == 100 - len(result.draws)
     assert f"{result.failed} of 100 refits did not converge" in result.warnings[-1]
@@ -168,7 +168,7 @@ def test_what_cannot_be_done_is_refused_by_name(albacore, call, message):
 
 @pytest.mark.parametrize(
     ("knots", "sign"),
-    [([0.15, 1, 2], "Effort only rose"), ([0.15, 2, 0.5], "high after effort rises")],
+    [([0.15, 1, 2], "Effort never fell"), ([0.15, 2, 0.5], "high after effort rises")],
 )
 def test_an_equilibrium_fit_to_a_lagging_stock_is_diagnosed(knots, sign):
     stock = prodlib.Stock(100, 1000, 1.6, 0.002)

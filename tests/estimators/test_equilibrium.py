@@ -108,7 +108,7 @@ def test_equilibrium_data_are_recovered_and_give_no_q(m, error):
 def test_at_m_0_the_optimum_is_infinite_and_the_fit_says_so():
     fit = fit_equilibrium(SHRIMP, window=4, effort_before=0, m=0)
     assert fit.estimates.effort_msy == np.inf
-    assert ["are infinite" in text for text in fit.warnings] == [True]
+    assert ["is infinite" in text for text in fit.warnings] == [True]
 
 
 def test_true_zeros_inside_the_series_lower_the_average():

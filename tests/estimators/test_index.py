@@ -1,5 +1,8 @@
 """The catch-conditioned fit against other programs' values, and against SciPy."""
 
+from functools import partial
+
+import best_minimum
 import numpy as np
 import oracles
 import pandas as pd
@@ -112,7 +115,13 @@ def test_priors_bounds_and_fixed_values_are_honoured():
 
 def test_a_one_way_trip_warns_and_a_recovery_does_not():
     assert ["one-way trip" in text for text in fit_index(ALBACORE).warnings] == [True]
-    assert not fit_index(prodlib.load("rivard_bledsoe")).warnings
+    assert not fit_index(prodlib.load("rivard_bledsoe"), m=1.8).warnings
+
+
+def test_a_search_that_rounding_errors_stop_is_not_called_converged():
+    # Under the wrong m, this deeply depleted stock is too sensitive for double precision.
+    fit = fit_index(prodlib.load("rivard_bledsoe"), m=2)
+    assert fit.degenerate and "did not converge" in fit.warnings[0]
 
 
 @pytest.mark.parametrize("dynamics", ["continuous", "annual"])
@@ -160,3 +169,26 @@ def test_standard_errors_far_below_the_scatter_draw_a_warning():
     assert not any("scatter" in text for text in fit_index(ALBACORE.assign(se=scatter)).warnings)
     fit = fit_index(ALBACORE.assign(se=scatter / 12), weights={"cpue": 1e-4})
     assert any("scatter 12 times as much" in text for text in fit.warnings)
+
+
+@pytest.mark.parametrize("dynamics", ["annual", "continuous"])
+def test_a_long_spell_of_overfishing_does_not_defeat_the_derivatives(dynamics):
+    # Here 0.01% more MSY changes the last biomass by a fifth or more.
+    table, _ = best_minimum.random_fishery(99 if dynamics == "annual" else 249)
+    fit, catch = fit_index(table, dynamics=dynamics), table.catch.tolist()
+    cpue = (table.catch / table.effort).to_numpy()
+    model = oracles.annual_biomass if dynamics == "annual" else oracles.schaefer_biomass
+
+    def residuals(x):
+        return oracles.centred(np.log(cpue / model(catch, *np.exp(x))))
+
+    at = np.log(fit.estimates[["msy", "b_inf"]].to_numpy())
+    # Complex steps are exact, but Newton's method in the continuous oracle cannot take them.
+    central = {"jac": "3-point", "diff_step": 1e-8 / np.abs(at)}
+    exact = {"jac": "cs", "diff_step": 1e-20}
+    solve = partial(least_squares, residuals, at, **exact if dynamics == "annual" else central)
+    assert fit.criterion == pytest.approx(2 * solve().cost, rel=1e-4)
+    errors = (
+        np.exp(at) * np.linalg.norm(np.linalg.pinv(solve(max_nfev=1).jac), axis=1) * fit.mse**0.5
+    )
+    assert_allclose(fit.standard_errors[["msy", "b_inf"]], errors, rtol=0.02)

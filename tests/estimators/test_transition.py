@@ -253,3 +253,9 @@ def test_a_close_fit_that_starts_far_above_the_unfished_stock_warns():
     fit = prodlib.fit_transition(data, m=2)
     assert fit.estimates["msy"] < stock.msy / 4 and fit.criterion < 1e-3
     assert "1.7 times its unfished biomass" in fit.warnings[0]
+
+
+def test_the_search_finds_a_lower_minimum_at_a_large_m():
+    fit = prodlib.fit_transition(prodlib.load("halibut"))
+    assert fit.criterion < fit.refit(start={"m": 3.3, "msy": 73.2}).criterion - 0.02
+    assert "m: it ran to its upper limit" in fit.warnings[0]

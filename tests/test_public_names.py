@@ -1,0 +1,77 @@
+"""A program written against a release keeps working. Run this file to record new names."""
+
+import dataclasses
+import inspect
+import re
+from functools import cached_property
+from pathlib import Path
+
+import prodlib
+from prodlib.cli.flags import parser
+
+RECORD = Path(__file__).with_name("public_names.txt")
+ROOT = RECORD.parents[1]
+
+
+def arguments(name, function):
+    """A line for each argument, with its place if it may be given by position."""
+    yield name
+    for place, argument in enumerate(inspect.signature(function).parameters.values()):
+        by_position = argument.kind <= argument.VAR_POSITIONAL
+        if argument.name != "self":
+            yield f"{name}({f'{place}: ' * by_position}{argument.replace(annotation=argument.empty)})"
+
+
+def members(name, kind):
+    yield name
+    if dataclasses.is_dataclass(kind):
+        for field in dataclasses.fields(kind):
+            if field.repr and not field.name.startswith("_"):
+                yield f"{name}.{field.name}"
+    for member, value in inspect.getmembers(kind):
+        if member.startswith("_"):
+            continue
+        if isinstance(value, property | cached_property):
+            yield f"{name}.{member}"
+        elif inspect.isfunction(value) or inspect.ismethod(value):
+            yield from arguments(f"{name}.{member}", value)
+
+
+def public():
+    lines = {f"prodlib assess {flag}" for flag in re.findall(r"--[\w-]+", assess_help())}
+    for name in prodlib.__all__:
+        value = getattr(prodlib, name)
+        if inspect.isclass(value):
+            lines |= set(members(name, value))
+        if inspect.isfunction(value) or value in (prodlib.Stock, prodlib.ShrimpStock):
+            lines |= set(arguments(name, value))
+        lines.add(name)
+    return lines
+
+
+def assess_help():
+    [commands] = [action for action in parser()._actions if action.choices]
+    return commands.choices["assess"].format_usage()
+
+
+def recorded():
+    return set(RECORD.read_text("utf-8").splitlines())
+
+
+def test_no_recorded_name_or_argument_has_gone_or_changed():
+    assert sorted(recorded() - public()) == []
+
+
+def test_every_public_name_is_recorded():
+    assert sorted(public() - recorded()) == []
+
+
+def test_the_library_page_documents_every_public_name():
+    page = (ROOT / "book/reference/library.md").read_text("utf-8")
+    assert sorted(re.findall(r"^\.\. auto\w+:: prodlib\.(\w+)", page, re.M)) == sorted(
+        prodlib.__all__
+    )
+
+
+if __name__ == "__main__":
+    RECORD.write_text("\n".join(sorted(recorded() | public())) + "\n", "utf-8")
