@@ -51,8 +51,8 @@ from prodlib.simulation.random_parameters import (
     steady_trials,
 )
 from prodlib.simulation.shrimp import ShrimpStock
+from prodlib.version import __version__ as __version__
 
-__version__ = "0.1.0"
 __all__ = [
     "Bootstrap",
     "COLOURS",

@@ -16,7 +16,7 @@ import run
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 LAYERS = [
-    *["errors", "arrays", "model", "inputs", "fitting", "estimators"],
+    *["version", "errors", "arrays", "model", "inputs", "fitting", "estimators"],
     *["analysis", "simulation", "display", "ledger", "cli"],
 ]
 
@@ -31,7 +31,7 @@ def wrong_imports(package, code):
         or (isinstance(parent, ast.If) and ast.unparse(parent.test) == "TYPE_CHECKING")
         for node in ast.walk(parent)
     }
-    allowed = {*LAYERS[: LAYERS.index(package) + 1], "__version__"}
+    allowed = LAYERS[: LAYERS.index(package) + 1]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import | ast.ImportFrom):
             start = f"{'.' * node.level}{node.module}." if isinstance(node, ast.ImportFrom) else ""

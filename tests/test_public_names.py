@@ -19,7 +19,8 @@ def arguments(name, function):
     for place, argument in enumerate(inspect.signature(function).parameters.values()):
         by_position = argument.kind <= argument.VAR_POSITIONAL
         if argument.name != "self":
-            yield f"{name}({f'{place}: ' * by_position}{argument.replace(annotation=argument.empty)})"
+            bare = argument.replace(annotation=argument.empty)
+            yield f"{name}({f'{place}: ' * by_position}{bare})"
 
 
 def members(name, kind):

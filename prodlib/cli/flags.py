@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from prodlib import __version__
 from prodlib.errors import InputError
 from prodlib.estimators.equilibrium import fit_equilibrium
 from prodlib.estimators.index import fit_index
@@ -12,6 +11,7 @@ from prodlib.estimators.transition import fit_transition
 from prodlib.estimators.yield_curve import fit_yield_curve
 from prodlib.fitting.error_models import ERRORS
 from prodlib.fitting.result import Fit
+from prodlib.version import __version__
 
 METHODS: dict[str, Callable[..., Fit]] = {
     "index": fit_index,

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from prodlib import __version__
 from prodlib.analysis.likelihood import profile
 from prodlib.analysis.peeling import hindcast, retrospective
 from prodlib.analysis.projection import Projection, project
@@ -27,6 +26,7 @@ from prodlib.display.tables import format_number
 from prodlib.errors import InputError, check_count
 from prodlib.fitting.result import Fit, plain
 from prodlib.fitting.review import UNDETERMINED
+from prodlib.version import __version__
 
 Source = Fit | Bootstrap
 

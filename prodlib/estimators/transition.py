@@ -105,6 +105,13 @@ class Transition(Problem):
     def doubts(self, values: Values, data: Values) -> Iterator[str]:
         yield from common.effort_doubts(values, data, data["effort"], reach=1.5)
         yield from common.overfull(values)
+        best = data["cpue"].argmax()
+        late, heavy = best > len(self.year) / 2, data["effort"][best] > values["effort_msy"] / 4
+        if self.constrained and late and heavy:
+            yield (
+                "constrained=True takes the highest CPUE for that of the unfished stock, but it "
+                f"came in {self.year[best]}, under heavy fishing. Compare constrained=False."
+            )
 
     def called(self, name: str) -> str:
         return "b0 ÷ b_inf" if name == "initial_depletion" else name

@@ -37,7 +37,7 @@ def to_search(name: str, value: Any) -> FloatArray:
 
 
 def from_search(name: str, theta: FloatArray) -> FloatArray:
-    """The inverse of `to_search`. A finite difference may step just below m = 0, and is mirrored."""
+    """The inverse of `to_search`. A finite difference that steps below m = 0 is mirrored."""
     return theta if name == "rho" else np.abs(np.expm1(theta)) if name == "m" else np.exp(theta)
 
 
@@ -77,7 +77,7 @@ class Problem(ABC):
     #: Whether the covariance treats weights that depend on the prediction as constants.
     constant_weights: ClassVar[bool] = False
     #: Whether a slight change in a parameter can grow, year by year, into a large one. The
-    #: fit then lies in a very narrow valley, where catches balance b_inf and msy in a straight line.
+    #: fit then lies in a very narrow valley, which is nearly straight in b_inf and msy.
     unstable: ClassVar[bool] = False
 
     @abstractmethod

@@ -259,3 +259,8 @@ def test_the_search_finds_a_lower_minimum_at_a_large_m():
     fit = prodlib.fit_transition(prodlib.load("halibut"))
     assert fit.criterion < fit.refit(start={"m": 3.3, "msy": 73.2}).criterion - 0.02
     assert "m: it ran to its upper limit" in fit.warnings[0]
+
+
+def test_the_three_parameter_form_warns_when_the_best_year_was_heavily_fished():
+    fit = prodlib.fit_transition(prodlib.load("halibut"), error="proportional", constrained=True)
+    assert ["came in 1985, under heavy fishing" in text for text in fit.warnings] == [True]
