@@ -69,7 +69,7 @@ def test_every_public_name_is_recorded():
 
 def test_the_library_page_documents_every_public_name():
     page = (ROOT / "book/reference/library.md").read_text("utf-8")
-    assert sorted(re.findall(r"^\.\. auto\w+:: prodlib\.(\w+)", page, re.M)) == sorted(
+    assert sorted(re.findall(r"^\.\. [\w:]+:: prodlib\.(\w+)", page, re.M)) == sorted(
         prodlib.__all__
     )
 

@@ -60,7 +60,8 @@ def axis_label(data: pd.DataFrame, quantity: str) -> str:
     rate = catch if catch == effort else f"{catch} / {effort}" if catch and effort else None
     unit = {"catch": catch, "biomass": catch, "effort": effort, "cpue": rate}[quantity]
     name = "CPUE" if quantity == "cpue" else quantity.capitalize()
-    return literal(f"{name} ({unit})") if unit else name
+    gap = "\n" if quantity == "cpue" and len(unit or "") > 24 else " "  # Or it outgrows its panel.
+    return literal(f"{name}{gap}({unit})") if unit else name
 
 
 def literal(text: str) -> str:

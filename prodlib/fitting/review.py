@@ -8,6 +8,7 @@ import numpy as np
 from prodlib.arrays import BoolArray, FloatArray, Values
 from prodlib.fitting.problem import Problem, from_search, to_search
 from prodlib.fitting.search import NEARLY_AS_GOOD, Solution, limits
+from prodlib.fitting.solver import AT_LIMIT
 from prodlib.fitting.uncertainty import Curvature, curvature
 
 #: A quantity is undetermined when the standard error of its logarithm is above this. The answers
@@ -79,7 +80,7 @@ def _rival_warning(problem: Problem, minima: Values, rival: int, at: int) -> str
 def at_limit(problem: Problem, theta: FloatArray) -> FloatArray:
     """Return 1 where an estimated parameter is at its upper limit, −1 at its lower, else 0."""
     lower, upper = limits(problem)
-    side = 1.0 * (theta > upper - 1e-4) - (theta < lower + 1e-4)
+    side = 1.0 * (theta > upper - AT_LIMIT) - (theta < lower + AT_LIMIT)
     side[:, [name in problem.fixed for name in problem.parameters]] = 0
     return side
 
