@@ -106,11 +106,11 @@ class Transition(Problem):
         yield from common.effort_doubts(values, data, data["effort"], reach=1.5)
         yield from common.overfull(values)
         best = data["cpue"].argmax()
-        late, heavy = best > len(self.year) / 2, data["effort"][best] > values["effort_msy"] / 4
+        late, heavy = best > len(self.year) / 2, data["effort"].min() > values["effort_msy"] / 5
         if self.constrained and late and heavy:
             yield (
                 "constrained=True takes the highest CPUE for that of the unfished stock, but it "
-                f"came in {self.year[best]}, under heavy fishing. Compare constrained=False."
+                f"came in {self.year[best]}, and fishing was never light. Compare constrained=False."
             )
 
     def called(self, name: str) -> str:

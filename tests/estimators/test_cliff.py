@@ -6,6 +6,7 @@ which shares no code with prodlib.
 
 from itertools import product
 
+import best_minimum
 import numpy as np
 import pandas as pd
 import pytest
@@ -151,3 +152,10 @@ def test_recovers_their_curve_without_noise():
 def test_reaches_scipy_on_varied_stocks(seed):
     fit, judge = varied_case(seed)
     assert fit.criterion == pytest.approx(judge, rel=1e-3)
+
+
+def test_a_curve_that_ends_on_a_year_of_no_catch_warns():
+    table, _ = best_minimum.random_fishery(100, steady=True)
+    fit = prodlib.fit_yield_curve(table)
+    assert f"ends exactly at the effort of {table.year[table.effort.idxmax()]}" in fit.warnings[0]
+    assert not fit.refit(table.assign(catch=table.catch.where(table.catch > 0))).warnings

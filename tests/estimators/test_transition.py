@@ -263,4 +263,4 @@ def test_the_search_finds_a_lower_minimum_at_a_large_m():
 
 def test_the_three_parameter_form_warns_when_the_best_year_was_heavily_fished():
     fit = prodlib.fit_transition(prodlib.load("halibut"), error="proportional", constrained=True)
-    assert ["came in 1985, under heavy fishing" in text for text in fit.warnings] == [True]
+    assert ["came in 1985, and fishing was never" in text for text in fit.warnings] == [True]
