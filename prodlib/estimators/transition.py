@@ -110,7 +110,7 @@ class Transition(Problem):
         if self.constrained and late and heavy:
             yield (
                 "constrained=True takes the highest CPUE for that of the unfished stock, but it "
-                f"came in {self.year[best]}, and fishing was never light. Compare constrained=False."
+                f"came in {self.year[best]}, and fishing was never light. Compare a fit without it."
             )
 
     def called(self, name: str) -> str:

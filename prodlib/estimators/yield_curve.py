@@ -33,9 +33,9 @@ class YieldCurve(Steady):
         left = 1 - effort / values["effort_msy"] * (values["m"] - 1) / values["m"]
         if (corner := (data["observed"] == 0) & (np.abs(left) < 1e-5)).any():
             yield (
-                f"The curve ends exactly at the effort of {self.year[self.where][corner][0]}, which "
-                "caught nothing. At such a corner the search may stop short, and standard errors "
-                "do not hold. Compare a fit without the years of no catch."
+                f"The curve ends exactly at the effort of {self.year[self.where][corner][0]}, "
+                "which caught nothing. At such a corner the search may stop short, and standard "
+                "errors do not hold. Compare a fit without the years of no catch."
             )
 
     def columns(self, values: Values, data: Values) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from prodlib.fitting.solver import Minima, minimise
 #: A minimum whose Φ is within this of the best is inside the 95% likelihood interval.
 NEARLY_AS_GOOD = 3.84
 #: Observations evaluated at a time, so that the model's arrays stay in the processor's cache.
+#: Years are stepped one by one, so a long series still takes many rows at a time.
 BLOCK = 8000
 
 #: Further terms in SDs, from the quantities and the row numbers of the points.
@@ -88,7 +89,7 @@ def descend(
         return value, terms, jacobian
 
     def objective(free: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        size = max(BLOCK // len(problem.year), 20)
+        size = max(BLOCK // len(problem.year), 200)
         if len(rows) <= size:
             return block(free, rows)
         parts = [block(free[i : i + size], rows[i : i + size]) for i in range(0, len(rows), size)]

@@ -80,8 +80,8 @@ def random_catches(
     effort : (n_years,) array_like
     sd : dict
         How much each parameter varies; one that is left out is constant. ``k`` is the SD of Fox's
-        K = ``r / |m − 1|``, which is normal. ``b_inf``, ``q`` and ``m`` are the SDs of the logarithms
-        of B∞, q and ``|m − 1|``, which are lognormal.
+        K = ``r / |m − 1|``, which is normal. ``b_inf``, ``q`` and ``m`` are the SDs of the
+        logarithms of B∞, q and ``|m − 1|``, which are lognormal.
     subintervals : int
         How many times a year the parameters are drawn afresh. More draws average out, so this
         sets the size of the scatter as well as the accuracy of the trapezoid rule.
