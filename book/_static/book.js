@@ -17,6 +17,14 @@ addEventListener("load", async () => {
     if (!heading.textContent.trim()) heading.replaceWith(document.createElement("td"));
   }
   await window.MathJax?.startup?.promise;
+  // A heading that is only a formula needs text, or its column is announced with no name.
+  for (const formula of all("article th > p > .math:only-child")) {
+    const words = formula.textContent.trim();
+    if (words !== formula.parentElement.textContent.trim()) continue;
+    const hidden = { className: "visually-hidden", textContent: words };
+    formula.setAttribute("aria-hidden", "true");
+    formula.after(Object.assign(document.createElement("span"), hidden));
+  }
   // A box that scrolls must take the focus, or the arrow keys cannot move it.
   const watcher = new ResizeObserver((changes) => {
     for (const { target } of changes) {
