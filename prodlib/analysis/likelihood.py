@@ -120,7 +120,10 @@ def profile(fit: Fit, name: str, *, level: float = 0.95) -> Profile:
     if error == 0 or name in problem.fixed:
         raise InputError(f"{name} is fixed in this fit, so it has no profile. Estimate it first.")
     if not np.isfinite(centre):
-        raise InputError(f"{name} is 0 or infinite at m = 0, so it has no profile. Profile m.")
+        raise InputError(
+            f"{name} is {fit.values[name]:g} in this fit, so it has no profile. Profile "
+            f"{'m' if fit.values['m'] == 0 else 'msy'}."
+        )
 
     unit = float(np.clip(error, 1e-7, 0.3))
     offsets = np.r_[unit * np.arange(0.4, 3.3, 0.4), np.geomspace(4 * unit, np.log(REACH), 7)]

@@ -30,6 +30,11 @@ def scenarios(name: str, given: Any, years: range) -> pd.DataFrame:
     if isinstance(given, Mapping | pd.Series | pd.DataFrame):
         keys = list(given.keys())
         named = isinstance(given, pd.DataFrame) or all(isinstance(key, str) for key in keys)
+        if named and keys and all(key in map(str, years) for key in keys):
+            raise InputError(
+                f"{name}: the years {keys[:12]} are text, which would make them names of "
+                f"scenarios. For a schedule give them as numbers, as in {{{years[0]}: 10}}."
+            )
         plans = list(given.items()) if named else [("schedule", given)]
     else:
         given = given.tolist() if isinstance(given, np.ndarray) else given

@@ -138,6 +138,12 @@ class Index(Problem):
                 "without being all but emptied. Check that catch, and loosen any bounds, priors or "
                 "fixed values that hold the stock small."
             )
+        second, largest = np.sort(data["catch"])[-2:]
+        if largest > 5 * second:
+            yield (
+                f"The catch of {self.year[data['catch'].argmax()]} is over five times any other, "
+                "and so sets the stock's size almost alone. Check it for a slip in units."
+            )
         if values["m"] == 0:
             yield common.NO_OPTIMUM
         if "initial_depletion" not in self.fixed:

@@ -1,14 +1,14 @@
 """Judging a batch of fits: their estimates, their rivals and the reasons to doubt them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import stats
 
 from prodlib.arrays import BoolArray, FloatArray, Values
 from prodlib.fitting.problem import Problem, from_search, to_search
-from prodlib.fitting.search import NEARLY_AS_GOOD, Solution, limits
-from prodlib.fitting.solver import AT_LIMIT
+from prodlib.fitting.search import AT_LIMIT, NEARLY_AS_GOOD, Solution, descend, limits
 from prodlib.fitting.uncertainty import Curvature, curvature
 
 #: A quantity is undetermined when the standard error of its logarithm is above this. The answers
@@ -19,6 +19,8 @@ UNDETERMINED_OTHERWISE = 1.5
 #: those of them that management uses differ by the second.
 COMPARED = ("msy", "effort_msy", "b_over_b_msy", "f_over_f_msy", "b_inf")
 SAME, DIFFERENT = 1.05, 1.25
+#: Priors and data contradict each other when chance would set them so far apart this rarely.
+CONFLICT = 0.001
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,14 @@ def _rival_warning(problem: Problem, minima: Values, rival: int, at: int) -> str
     )
 
 
+def _contradicted(problem: Problem, solution: Solution) -> BoolArray:
+    """Mark the fits whose priors cost more likelihood than chance explains."""
+    if not problem.priors:
+        return np.zeros(problem.sets, dtype=bool)
+    alone = descend(replace(problem, priors=()), solution.theta[0], tolerance=0.01, iterations=30)
+    return solution.value[0] - alone.value > stats.chi2.isf(CONFLICT, len(problem.priors))
+
+
 def at_limit(problem: Problem, theta: FloatArray) -> FloatArray:
     """Return 1 where an estimated parameter is at its upper limit, −1 at its lower, else 0."""
     lower, upper = limits(problem)
@@ -116,6 +126,7 @@ def review(problem: Problem, solution: Solution) -> Review:
     vague &= np.stack([np.isfinite(values[name]) for name in judged], -1)
     failed = ~(solution.value[0] < np.inf) | ~np.isfinite(values["msy"] + curve.criterion)
     converged = solution.converged[0] & ~(curve.stalled & ~side.any(-1))
+    contradicted = _contradicted(problem, solution)
 
     def doubts(at: int) -> Iterator[str]:
         if curve.stalled[at] and not side[at].any():
@@ -135,6 +146,11 @@ def review(problem: Problem, solution: Solution) -> Review:
                 f"The data do not determine {', '.join(map(problem.called, names))}: the standard "
                 f"{'errors are' if names[1:] else 'error is'} too large for the estimate to mean "
                 f"much. {problem.remedy('m' if 'm' in names else names[0])}"
+            )
+        if contradicted[at]:
+            yield (
+                "The data contradict the priors or surveys, so the fit suits neither. Check their "
+                "units and SDs, and compare a fit without them."
             )
         if differs[:, at].any():
             yield _rival_warning(problem, minima, int(differs[:, at].argmax()), at)

@@ -12,6 +12,8 @@ from prodlib.fitting.derivatives import differences, nudged, steep, turned
 from prodlib.fitting.problem import Problem, to_search
 from prodlib.fitting.solver import Minima, minimise
 
+#: A parameter this near a limit is at it.
+AT_LIMIT = 1e-4
 #: A minimum whose Φ is within this of the best is inside the 95% likelihood interval.
 NEARLY_AS_GOOD = 3.84
 #: Observations evaluated at a time, so that the model's arrays stay in the processor's cache.
@@ -209,6 +211,23 @@ def spurious(problem: Problem, theta: FloatArray) -> BoolArray:
     return (problem.data["observed"] / predicted[..., problem.where]).mean(-1) < 0.7
 
 
+def _onto_limits(problem: Problem, found: Minima, tolerance: float) -> Minima:
+    """Finish searches that were creeping up to a lower limit. At m = 0 the slope is infinite."""
+    lower, _ = limits(problem)
+    near = (lower < found.theta) & (found.theta < lower + AT_LIMIT)
+    near[..., [name in problem.fixed for name in problem.parameters]] = False
+    if (others := ~near.any(-1)).all():
+        return found
+    start = np.where(near, lower, found.theta)
+    again = descend(problem, start, tolerance=tolerance, watch=lambda *_: others.ravel())
+    keep = others | ~(again.value < found.value + tolerance)
+    return Minima(
+        np.where(keep[..., None], found.theta, again.theta),
+        np.where(keep, found.value, again.value),
+        np.where(keep, found.converged, again.converged),
+    )
+
+
 @np.errstate(all="ignore")
 def search(problem: Problem, starts: FloatArray | None = None, tolerance: float = 1e-9) -> Solution:
     """Minimise Φ for every data set, from `starts`, the user's start or the automatic ones."""
@@ -225,6 +244,7 @@ def search(problem: Problem, starts: FloatArray | None = None, tolerance: float 
     # A false minimum would make true ones look hopeless, so nothing is given up beside one.
     prune = len(starts) > 1 and not (problem.error == "proportional" and problem.ar1)
     found = descend(problem, theta, tolerance=tolerance, watch=watch if prune else None)
+    found = _onto_limits(problem, found, tolerance)
     false = spurious(problem, found.theta)
     value = np.where(dropped, np.inf, found.value) + 1e6 * false
     order, sets = value.argsort(0, kind="stable"), np.arange(problem.sets)

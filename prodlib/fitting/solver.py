@@ -17,8 +17,6 @@ Objective = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray, Float
 
 #: No parameter moves further than this in a step. Parameters are logarithms.
 MAX_STEP = 1.0
-#: A parameter this near a limit is at it.
-AT_LIMIT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -94,8 +92,6 @@ def minimise(
         longest = MAX_STEP / 1.5 if straight else MAX_STEP  # A straight step of −1 would reach 0.
         step /= np.maximum(np.abs(step).max(-1, keepdims=True) / longest, 1)
         trial = np.clip(here + (np.log1p(step) if straight else step), lower[rows], upper[rows])
-        # Near m = 0 the slope is infinite, and a search would creep up to its limit for ever.
-        trial = np.where(trial < lower[rows] + AT_LIMIT, lower[rows], trial)
         step = np.expm1(trial - here) if straight else trial - here
         new_value, new_gradient, new_hessian = _quadratic(objective, trial, rows)
         fall = value[rows] - new_value

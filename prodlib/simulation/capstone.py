@@ -37,6 +37,8 @@ def capstone(seed: int | str) -> Capstone:
     """
     if isinstance(seed, str) and not seed.strip():
         raise InputError("seed is blank. Give a whole number, or a text such as a student's name.")
+    if isinstance(seed, str) and seed.strip().isdecimal():
+        seed = int(seed)  # A class list read from a file has "7" for 7.
     number = (
         int.from_bytes(seed.encode()) if isinstance(seed, str) else check_count("seed", seed, 0)
     )

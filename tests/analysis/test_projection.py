@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+import prodlib
 from prodlib.analysis.projection import project
 from prodlib.analysis.resampling import bootstrap
 from prodlib.errors import InputError
@@ -224,3 +225,9 @@ def test_what_cannot_be_projected_is_refused_by_name(fit):
         project(replace(fit, options=fit.options | {"rates": print}), f=1)
     with pytest.raises(InputError, match="DataFrame"):
         project(ALBACORE, catch=1)
+
+
+def test_years_as_text_are_not_taken_for_names_of_scenarios():
+    fit = prodlib.fit_index(prodlib.load("albacore"))
+    with pytest.raises(prodlib.InputError, match="are text.*1990: 10"):
+        prodlib.project(fit, catch={"1990": 25, "1993": 16})

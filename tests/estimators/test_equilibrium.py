@@ -1,5 +1,7 @@
 """PRODFIT's options, and the yield curve, against independently computed values."""
 
+from functools import partial
+
 import numpy as np
 import oracles
 import pandas as pd
@@ -176,3 +178,12 @@ def test_bigeye(m, ar1, expected, msy_error, durbin_watson):
     assert tests.loc["durbin_watson"].iloc[-1] == pytest.approx(durbin_watson, rel=1e-3)
     beyond = fit.estimates.effort_msy > BIGEYE.effort.max()
     assert any("beyond the effort seen" in text for text in fit.warnings) == beyond
+
+
+def test_a_search_that_creeps_towards_m_of_zero_ends_there():
+    exact = prodlib.load("shrimp")
+    exact.loc[0, ["effort", "catch"]] = 1e-5, 1e-5 * exact.cpue[0]
+    noisy = partial(prodlib.add_noise, exact, 0.1, error="proportional")
+    prodfit = partial(prodlib.fit_equilibrium, window=4, effort_before=0)
+    m = prodlib.monte_carlo(noisy, prodfit, 500, seed=1975).fits.m
+    assert (m == 0).sum() > 50 and not m.between(0, 1e-4, "neither").any()

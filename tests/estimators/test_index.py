@@ -1,7 +1,5 @@
 """The catch-conditioned fit against other programs' values, and against SciPy."""
 
-from functools import partial
-
 import best_minimum
 import numpy as np
 import oracles
@@ -183,12 +181,22 @@ def test_a_long_spell_of_overfishing_does_not_defeat_the_derivatives(dynamics):
         return oracles.centred(np.log(cpue / model(catch, *np.exp(x))))
 
     at = np.log(fit.estimates[["msy", "b_inf"]].to_numpy())
+    best = least_squares(residuals, at, "3-point", diff_step=1e-8 / np.abs(at))
+    assert fit.criterion == pytest.approx(2 * best.cost, rel=1e-4)
     # Complex steps are exact, but Newton's method in the continuous oracle cannot take them.
-    central = {"jac": "3-point", "diff_step": 1e-8 / np.abs(at)}
-    exact = {"jac": "cs", "diff_step": 1e-20}
-    solve = partial(least_squares, residuals, at, **exact if dynamics == "annual" else central)
-    assert fit.criterion == pytest.approx(2 * solve().cost, rel=1e-4)
-    errors = (
-        np.exp(at) * np.linalg.norm(np.linalg.pinv(solve(max_nfev=1).jac), axis=1) * fit.mse**0.5
-    )
+    exact = dynamics == "annual"
+    slopes = [residuals(at + 1e-30j * e).imag / 1e-30 for e in np.eye(2)] if exact else best.jac.T
+    errors = np.exp(at) * np.linalg.norm(np.linalg.pinv(slopes), axis=0) * fit.mse**0.5
     assert_allclose(fit.standard_errors[["msy", "b_inf"]], errors, rtol=0.02)
+
+
+def test_one_slipped_catch_draws_a_warning():
+    slipped = ALBACORE.assign(catch=ALBACORE.catch * np.where(ALBACORE.year == 1980, 10, 1))
+    assert any("catch of 1980 is over five times" in text for text in fit_index(slipped).warnings)
+
+
+@pytest.mark.parametrize(("r", "warns"), [(1.5, True), (0.35, False)])
+@pytest.mark.parametrize("sd", [0.05, 0.2])
+def test_a_prior_that_the_data_contradict_draws_a_warning(r, sd, warns):
+    fit = fit_index(ALBACORE, priors={"r": (r, sd, "log")})
+    assert any("contradict the priors" in text for text in fit.warnings) == warns

@@ -8,7 +8,8 @@ import prodlib
 
 def test_a_seed_fixes_the_fishery_and_students_differ():
     pd.testing.assert_frame_equal(prodlib.capstone("Zoë").data, prodlib.capstone("Zoë").data)
-    seeds = [0, 1, "1", "ab", "ba", "Zoë", "Zoe"]
+    pd.testing.assert_frame_equal(prodlib.capstone("7").data, prodlib.capstone(7).data)
+    seeds = [0, 1, "ab", "ba", "Zoë", "Zoe"]
     assert len({prodlib.capstone(seed).reveal()["msy"] for seed in seeds}) == len(seeds)
 
 
