@@ -1,13 +1,18 @@
 """A printed value that stops matching fails here."""
 
+from functools import cache
+from pathlib import Path
+
 import pytest
 
-from prodlib import ledger
+from prodlib import ledger, printed
+
+comparisons = cache(ledger.comparisons)
 
 
 @pytest.mark.parametrize("paper", ledger.PAPERS)
 def test_every_printed_value_holds(paper):
-    compared = ledger.comparisons(paper)
+    compared = comparisons(paper)
     assert compared.holds.all(), compared[~compared.holds]
     items = ledger.items(paper, compared)
     assert set(items.status) <= set(ledger.STATUSES)
@@ -27,12 +32,17 @@ def test_every_printed_value_holds(paper):
     ],
 )
 def test_every_table_and_figure_is_listed(paper, tables, figures):
-    from prodlib import printed
-
     listed = " ".join(printed(paper, "ledger").item) + " "
     for kind, count in (("Table", tables), ("Figure", figures)):
         for number in range(1, count + 1):
             assert any(f"{kind} {number}{end}" in listed for end in " ,:"), (kind, number)
+
+
+def test_the_readme_counts_the_values():
+    count = sum(len(comparisons(paper)) for paper in ledger.PAPERS)
+    assert f"[{count} printed values]" in Path(__file__).parents[1].joinpath("README.md").read_text(
+        "utf-8"
+    )
 
 
 def test_a_value_outside_its_tolerance_does_not_hold():
