@@ -22,7 +22,7 @@ addEventListener("load", async () => {
     const words = formula.textContent.trim();
     if (words !== formula.parentElement.textContent.trim()) continue;
     const hidden = { className: "visually-hidden", textContent: words };
-    formula.setAttribute("aria-hidden", "true");
+    formula.inert = true;
     formula.after(Object.assign(document.createElement("span"), hidden));
   }
   // A box that scrolls must take the focus, or the arrow keys cannot move it.

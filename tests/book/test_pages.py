@@ -131,9 +131,11 @@ def test_each_data_set_downloads(site):
 
 
 def test_the_front_door_leads_to_the_book_and_search_finds_a_chapter(address, visit):
-    visit(f"{address}/index.html").wait_for_url("**/book/index.html")
     tab = visit(f"{address}/search.html?q=yellowfin")
     tab.locator("#search-results a[href*='papers/yellowfin.html']").first.wait_for()
+    # The redirect can come at any moment, so nothing may be evaluated until it has.
+    tab.goto(f"{address}/index.html", wait_until="commit")
+    tab.wait_for_url("**/book/index.html")
 
 
 def test_these_checks_find_the_faults_of_a_bad_page(new_project, visit):

@@ -171,7 +171,7 @@ def test_standard_errors_far_below_the_scatter_draw_a_warning():
 
 @pytest.mark.parametrize("dynamics", ["annual", "continuous"])
 def test_a_long_spell_of_overfishing_does_not_defeat_the_derivatives(dynamics):
-    # Here 0.01% more MSY changes the last biomass by a fifth or more.
+    # Here a slight change in MSY changes a later biomass over 10,000 times as much.
     table, _ = best_minimum.random_fishery(99 if dynamics == "annual" else 249)
     fit, catch = fit_index(table, dynamics=dynamics), table.catch.tolist()
     cpue = (table.catch / table.effort).to_numpy()
