@@ -129,8 +129,8 @@ def run(arguments: argparse.Namespace) -> tuple[str, str]:
     as_json = "json" in flags
     parts = [_json(source, fit, projection)] if as_json else _summary(source, fit, projection)
     if "report" in flags:  # Last, so that no failure follows the replacing of an old report.
-        peels = flags.get("peels", 5)
-        write_report(source, flags["report"], projection=projection, peels=peels, notes=notes)
+        path, peels = flags["report"], flags.get("peels", 5)
+        write_report(source, path, projection=projection, peels=peels, notes=notes, reword=in_flags)
         notes.append(f"The report is in {flags['report']}.")
     wrap = textwrap.TextWrapper(88, subsequent_indent="  ", break_long_words=False)
     wrap.break_on_hyphens = False

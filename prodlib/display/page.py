@@ -8,8 +8,8 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable
-from html import escape
+from collections.abc import Callable, Iterable
+from html import escape, unescape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -58,6 +58,12 @@ def paragraph(text: str, kind: str = "") -> str:
 def cautions(warnings: Iterable[str]) -> str:
     """Return warnings, marked so as to be seen."""
     return "".join(paragraph(f"Warning: {text}", "warning") for text in warnings)
+
+
+def reworded(html: str, reword: Callable[[str], str]) -> str:
+    """Return HTML with the text of each warning, and of each reason for an omission, reworded."""
+    advice = r'<p class="(warning|omitted)">([^<]*)</p>'
+    return re.sub(advice, lambda found: paragraph(reword(unescape(found[2])), found[1]), html)
 
 
 def table(

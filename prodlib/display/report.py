@@ -111,7 +111,7 @@ def _fit(fit: Fit) -> str:
     options = {name: str(value) for name, value in plain(fit.options).items()}
     html = fit_html(replace(fit, warnings=())) + side_by_side(*pictures)
     if len(fit.rivals):
-        html += table(rivals_table(fit), "Other minima that fit nearly as well (fit.rivals):")
+        html += table(rivals_table(fit), "Rivals, or other minima that fit nearly as well:")
     html += table(fit.table, "The fit year by year", folded=True)
     return html + table(pd.Series(options).to_frame("value"), "Every option", folded=True)
 
@@ -192,6 +192,7 @@ def write_report(
     projection: Projection | None = None,
     peels: int = 5,
     notes: Iterable[str] | None = None,
+    reword: Callable[[str], str] = str,
 ) -> Path:
     """Write one self-contained page: data, fit, diagnostics, intervals, Kobe plot, projections.
 
@@ -210,6 +211,8 @@ def write_report(
         The years left out for the retrospective and the hindcast.
     notes : list of str, optional
         Remarks on the data; by default those of `read_catch_effort`.
+    reword : callable, optional
+        Rewrites the text of each warning. The command uses it to give advice in its own flags.
 
     Returns
     -------
@@ -237,5 +240,6 @@ def write_report(
         }
     title = f"Assessment of {fit.data.attrs.get('name') or 'a stock'}"
     opening = cautions(source.warnings) + paragraph(headline(source))
-    page.save(page.page(title, opening, sections, f"Made by prodlib {__version__}."), target)
+    html = page.page(title, opening, sections, f"Made by prodlib {__version__}.")
+    page.save(page.reworded(html, reword), target)
     return target

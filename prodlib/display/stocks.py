@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping
 from itertools import cycle
 from typing import TYPE_CHECKING, Literal
@@ -27,6 +28,12 @@ _CURVES = {
 }
 
 
+def _stacked(label: str) -> str:
+    """Return a label with its unit beneath it, in lines no longer than a short panel is high."""
+    name, unit = (*label.split(maxsplit=1), "")[:2]
+    return "\n".join([name, *textwrap.wrap(unit, 21, break_long_words=False)])
+
+
 def plot_fishery(data: pd.DataFrame, against: Literal["year", "effort"] = "year") -> Figure:
     """Draw a fishery's catch, effort and CPUE by year, or its catch and CPUE against effort."""
     check_choice("against", against, ("year", "effort"))
@@ -39,7 +46,7 @@ def plot_fishery(data: pd.DataFrame, against: Literal["year", "effort"] = "year"
         colour = COLOURS["effort" if name == "effort" else "observed"]
         ax.plot(x, y, color=colour, linewidth=0.8, **DOTS | {"linestyle": "-" if by_year else ""})
         label = axis_label(data, name)
-        ax.set_ylabel(label.replace(" (", "\n(") if by_year else label)
+        ax.set_ylabel(_stacked(label) if by_year else label)
         ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
         if not by_year:
             ax.set(xlabel=axis_label(data, "effort"), xlim=(0, None))

@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -189,6 +190,14 @@ def test_a_report_is_replaced_only_by_a_run_that_succeeds(assess, as_json, tmp_p
     html = report.read_text("utf-8")
     assert "a&amp;b $x^$.csv" in html and ">1992<" in html and ">1993<" not in html
     assert "The report is in" in notes and set(tmp_path.iterdir()) == {report, file}
+
+
+def test_a_report_gives_its_advice_in_flags(assess, tmp_path):
+    report = tmp_path / "out.html"
+    options = ["--method", "transition", "--m", "estimate", "--replicates", 0, "--peels", 1]
+    assess(ROOT / "data/halibut.csv", *options, "--report", report)
+    advice = " ".join(re.findall('<p class="warning">(.*?)</p>', report.read_text("utf-8")))
+    assert "--m 1" in advice and "m=1" not in advice
 
 
 def test_a_report_never_replaces_data(assess, tmp_path):

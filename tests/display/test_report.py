@@ -30,6 +30,13 @@ def opened(visit, path):
     return tab
 
 
+def test_only_advice_is_reworded_and_it_stays_text():
+    html = page.cautions(["x < y"]) + page.paragraph("x < y") + page.paragraph("x <", "omitted")
+    assert page.reworded(html, lambda text: text.replace("x <", MARKUP)) == (
+        page.cautions([f"{MARKUP} y"]) + page.paragraph("x < y") + page.paragraph(MARKUP, "omitted")
+    )
+
+
 def test_the_report_holds_the_assessment(visit, tmp_path):
     draws = prodlib.bootstrap(prodlib.fit_index(ALBACORE), 50, seed=1)
     tab = opened(visit, write_report(draws, tmp_path / "out.html", peels=2))

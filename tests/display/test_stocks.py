@@ -18,6 +18,14 @@ def test_a_fishery_is_drawn_in_year_order_with_its_units():
     assert left.get_xlabel() == "Effort (boat days)"
 
 
+@pytest.mark.parametrize("name", ["yellowfin", "halibut", "bigeye", "shrimp"])
+def test_a_label_is_no_longer_than_its_panel_is_high(name):
+    fig = plot_fishery(load(name))
+    fig.draw_without_rendering()
+    for ax in fig.axes:
+        assert ax.yaxis.label.get_window_extent().height <= ax.get_window_extent().height
+
+
 @pytest.mark.parametrize(
     ("curve", "top"), [("production", (500, 100)), ("cpue", (200, 0.5)), ("yield", (200, 100))]
 )
