@@ -124,7 +124,9 @@ class Transition(Problem):
         steps = ["fix m"] * ("m" not in self.fixed) + ["use constrained=True"] * (
             not self.constrained
         )
-        return f"You could {', '.join([*steps, 'add a survey'])} or give a prior."
+        surveyed = any(prior.name == "biomass" for prior in self.priors)
+        steps.append("check the surveys' units" if surveyed else "add a survey")
+        return f"You could {', '.join(steps)} or give a prior."
 
     def columns(self, values: Values, data: Values) -> dict[str, Any]:
         return {"effort": data["effort"]} | common.biomass_columns(values)

@@ -20,6 +20,7 @@ from prodlib.fitting.review import Review, review
 from prodlib.fitting.search import search
 from prodlib.model.stock import Stock
 from prodlib.simulation.scores import score
+from prodlib.simulation.shrimp import ShrimpStock
 
 Estimator = Callable[[pd.DataFrame], Any]
 CHUNK = 250
@@ -201,12 +202,23 @@ def _work(
     return {name: [found[number] for number in chunk] for name, found in outcomes.items()}
 
 
+def _true_values(truth: Any) -> dict[str, float]:
+    if isinstance(truth, Stock | ShrimpStock):
+        names = ["msy", "b_inf", "m", "q", "b0", "b_msy", "f_msy"]
+        names += ["effort_msy", "cpue_msy", "cpue_max"]
+        truth = {name: getattr(truth, name) for name in names if hasattr(truth, name)}
+    try:
+        return {} if truth is None else {name: float(value) for name, value in truth.items()}
+    except (AttributeError, TypeError, ValueError):
+        raise InputError("truth must be a stock, or numbers by name: {'msy': 5.6}.") from None
+
+
 def monte_carlo(
     simulator: Callable[..., pd.DataFrame],
     estimators: Mapping[Any, Estimator] | Estimator,
     replicates: int = 1000,
     *,
-    truth: Stock | Mapping[str, float] | None = None,
+    truth: Stock | ShrimpStock | Mapping[str, float] | None = None,
     level: float = 0.95,
     seed: Seed = None,
     executor: Any = None,
@@ -223,7 +235,7 @@ def monte_carlo(
         `functools.partial` of one fits all replicates as a batch; anything else is called on each,
         which is many times slower.
     replicates : int
-    truth : Stock or dict, optional
+    truth : Stock, ShrimpStock or dict, optional
         The true values.
     level : float
         The nominal coverage of the intervals.
@@ -240,7 +252,7 @@ def monte_carlo(
         )
     replicates = check_count("replicates", replicates)
     level, run = check_number("level", level, 0, 1, strict=True), entropy(seed)
-    work = partial(_work, simulator, named, run)
+    true, work = _true_values(truth), partial(_work, simulator, named, run)
     chunks = in_chunks(work, replicates, CHUNK, executor, "Replicates")
     rows, errors = [], []
     for name in named:
@@ -250,21 +262,8 @@ def monte_carlo(
     fits, standard_errors = pd.DataFrame(rows), pd.DataFrame(errors)
     if fits.failed.all():
         raise InputError(f"Every replicate failed. The first: {fits.message[0]}")
-    if isinstance(truth, Stock):
-        names = [
-            "msy",
-            "b_inf",
-            "m",
-            "q",
-            "b0",
-            "b_msy",
-            "f_msy",
-            "effort_msy",
-            "cpue_msy",
-            "cpue_max",
-        ]
-        truth = {name: getattr(truth, name) for name in names if name in standard_errors}
-    true = {} if truth is None else {name: float(value) for name, value in truth.items()}
+    if isinstance(truth, Stock | ShrimpStock):
+        true = {name: value for name, value in true.items() if name in standard_errors}
     for name in (name for name in true if name not in standard_errors):
         raise InputError(f"truth: no estimator gives {name!r}. Use {', '.join(standard_errors)}.")
     return MonteCarlo(fits, standard_errors, true, level, simulator, run)

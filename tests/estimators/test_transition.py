@@ -187,6 +187,12 @@ def test_a_vague_survey_changes_nothing_and_a_sharp_one_pins_the_biomass():
     assert not sharp.degenerate
 
 
+def test_a_survey_in_the_wrong_unit_is_suspected():
+    in_pounds = pd.DataFrame({"year": [1960], "biomass": [100e6], "variance": [20e6**2]})
+    advice = " ".join(fit_transition(YELLOWFIN, surveys=in_pounds).warnings)
+    assert "check the surveys' units" in advice and "add a survey" not in advice
+
+
 def test_surveys_and_priors_are_weighted_as_the_joint_likelihood_weights_them():
     effort, catch = YELLOWFIN.effort.to_numpy(float), YELLOWFIN.catch.to_numpy()
     priors = {"m": (1.2, 0.3), "q": (5e-5, 0.4, "log")}

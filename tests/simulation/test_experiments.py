@@ -132,6 +132,20 @@ def test_a_share_has_agresti_and_coulls_error(count, n):
     )
 
 
+def test_the_shrimp_stock_is_a_truth():
+    stock = prodlib.ShrimpStock()
+    simulator = partial(stock.fishery, prodlib.load("shrimp").effort, recruitment_sigma=0.1)
+    result = monte_carlo(simulator, {"it": SCHAEFER}, 3, truth=stock, seed=0)
+    bias = result.fits.msy.mean() / stock.msy - 1
+    assert result.summary.bias["it", "msy"] == pytest.approx(bias)
+
+
+@pytest.mark.parametrize("truth", [5.6, [5.6], "msy", {"msy": "high"}, {"msy": None}])
+def test_a_bad_truth_is_refused_before_any_work(truth):
+    with pytest.raises(prodlib.InputError, match="truth must be"):
+        monte_carlo(lambda rng: pytest.fail("simulated"), SCHAEFER, truth=truth)
+
+
 def test_failed_replicates_are_counted_and_kept():
     def sometimes_bad(rng):
         table = SIMULATOR(seed=rng)
