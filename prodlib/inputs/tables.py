@@ -93,8 +93,9 @@ class Table:
         text = as_text(cell)
         if text.startswith("="):
             problem = (
-                "is a formula with no saved result. Open the file in Excel or LibreOffice and "
-                "save it again."
+                "is a formula with no saved result, or every formula on the sheet gives 0. "
+                "Recalculate the file (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and "
+                "save it, or replace the formulas by their values."
             )
         elif text == header:
             problem = (

@@ -102,7 +102,8 @@ def _with_results(rows: list[Row], saved: Iterator[Any], uncalculated: bool) -> 
         if str(formula).startswith("=") and (cell.value is not None or cell.data_type == "str")
     }
     # Some programs that cannot calculate save 0 for every formula, and ask Excel to recalculate.
-    if uncalculated and set(results.values()) == {0.0}:
+    # LibreOffice keeps those zeros and drops the request, so many zeros alone are doubted too.
+    if set(results.values()) == {0.0} and (uncalculated or len(results) > 2):
         return rows
     return [
         tuple(results.get((i, j), cell) for j, cell in enumerate(row)) for i, row in enumerate(rows)

@@ -26,12 +26,12 @@ def workbook(**sheets):
     return stream
 
 
-def edited(stream, pattern, replacement):
+def edited(stream, pattern, replacement, part=SHEET):
     """Change a sheet's XML, to get what programs other than openpyxl save."""
     with zipfile.ZipFile(stream) as old, zipfile.ZipFile(new := io.BytesIO(), "w") as archive:
         for name in old.namelist():
             text = old.read(name).decode()
-            if name == SHEET:
+            if name == part:
                 text, count = re.subn(pattern, replacement, text)
                 assert count
             archive.writestr(name, text)
@@ -61,6 +61,18 @@ def test_formulas():
                 read(unsaved)
     blank = edited(book, empty, r'\1 t="str">\2<v></v>')
     assert read_table(blank).Catch.isna().tolist() == [False, False, True]
+
+
+def test_placeholder_zeros_that_libreoffice_has_saved_again_are_not_catches():
+    def saved(results):
+        book = workbook(a=[*ROWS, *([2000 + i, f"=1*{x}", 7] for i, x in enumerate(results))])
+        book = edited(book, r"(<f>1\*(\d)</f>)<v ?(/>|></v>)", r"\1<v>\2</v>")
+        return edited(book, 'fullCalcOnLoad="1"', "", "xl/workbook.xml")
+
+    with pytest.raises(InputError, match="row 4, column 'Catch'.*Recalculate"):
+        read_catch_effort(saved([0, 0, 0]))
+    for results in ([0, 0], [0, 0, 0, 5]):
+        assert read_catch_effort(saved(results)).catch[2:].tolist() == results
 
 
 def test_choosing_a_sheet():
