@@ -85,7 +85,7 @@ _FINDINGS = {
     "runs_p": "are not independent (runs test, p = {:.2g}), so standard errors are unreliable. "
     "Look for a trend{remedy}.",
     "shapiro_wilk_p": "are not normal (Shapiro-Wilk, p = {:.2g}). Look for an outlying year.",
-    "variance_p": "change in size with the prediction (p = {:.2g}). Try another error model.",
+    "variance_p": "change in size with the prediction (p = {:.2g}). {other}.",
 }
 
 
@@ -120,6 +120,9 @@ def diagnose(fit: Fit) -> Diagnosis:
     columns, findings = {}, []
     can_correlate = fit.options.get("ar1", "") is None and fit.problem.loss == "squares"
     remedy = ", or allow for correlation with ar1='ml'" * can_correlate
+    other = "Try another error model"
+    if "error" not in fit.options:
+        other = "This method has no other error model, so compare fit_equilibrium"
     for series, rows in table.groupby("series", sort=False) if several else [("", table)]:
         for kind in kinds:
             known = rows.dropna(subset=kind)
@@ -129,7 +132,7 @@ def diagnose(fit: Fit) -> Diagnosis:
             label = f"{kind}s of {series}" if several else f"{kind}s"
             columns[label] = result
         findings += [
-            f"The {label} {text.format(result[test], remedy=remedy)}"
+            f"The {label} {text.format(result[test], remedy=remedy, other=other)}"
             for test, text in _FINDINGS.items()
             if result[test] < 0.05
         ]

@@ -38,7 +38,12 @@ def scenarios(name: str, given: Any, years: range) -> pd.DataFrame:
         plans = list(given.items()) if named else [("schedule", given)]
     else:
         given = given.tolist() if isinstance(given, np.ndarray) else given
-        levels = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        levels = [*given] if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        if any(isinstance(level, Mapping | pd.Series) for level in levels):
+            raise InputError(
+                f"{name}: a list holds constant levels only. To compare schedules, name them, as "
+                f"in {{'steady': 10, 'cut': {{{years[0]}: 10, {years[-1]}: 5}}}}."
+            )
         plans = [(level, level) for level in dict.fromkeys(check_number(name, x) for x in levels)]
     if not plans or len(dict(plans)) < len(plans):
         raise InputError(f"{name} is empty or repeats a name. Give levels, as in [10, 15, 20].")

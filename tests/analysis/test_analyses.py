@@ -182,6 +182,15 @@ def test_an_equilibrium_fit_to_a_lagging_stock_is_diagnosed(knots, sign):
     )
 
 
+def test_a_yield_curve_is_not_told_to_change_an_error_model_that_it_lacks():
+    effort = np.tile([2.0, 100.0], 30) * np.linspace(1, 3, 60)
+    catch = prodlib.Stock(100, 1000, 2, 0.001).equilibrium_yield(effort)
+    steady = pd.DataFrame({"year": range(60), "effort": effort, "catch": catch})
+    fit = prodlib.fit_yield_curve(prodlib.add_noise(steady, 0.2, seed=0), m=2)
+    [finding] = [text for text in prodlib.diagnose(fit).warnings if "change in size" in text]
+    assert finding.endswith("compare fit_equilibrium.")
+
+
 def test_a_stock_at_equilibrium_is_seldom_said_to_lag():
     stock = prodlib.Stock(100, 1000, 1.6, 0.002)
     effort = stock.effort_msy * np.interp(range(30), [0, 15, 29], [0.15, 2, 0.5])

@@ -197,6 +197,7 @@ def test_draws_at_m_0_are_counted_in_a_warning():
         ({"catch": 1, "f": 1}, "just one"),
         *[({"catch": bad}, "catch=") for bad in (-1, np.nan, "10", True, [[1, 2]])],
         *[({"catch": empty}, "empty") for empty in ([], {})],
+        ({"catch": [16, {1990: 25, 1993: 16}]}, "To compare schedules, name them"),
         ({"catch": {1991: 5}}, "must begin in 1990"),
         ({"catch": {1990: 5, 2000: 1}}, "no further than 1999"),
         ({"catch": ALBACORE.catch}, "give a list"),
