@@ -219,8 +219,9 @@ def _onto_limits(problem: Problem, found: Minima, tolerance: float) -> Minima:
     if (others := ~near.any(-1)).all():
         return found
     start = np.where(near, lower, found.theta)
-    again = descend(problem, start, tolerance=tolerance, watch=lambda *_: others.ravel())
-    keep = others | ~(again.value < found.value + tolerance)
+    start[others] = np.nan
+    again = descend(problem, start, tolerance=tolerance)
+    keep = ~(again.value < found.value + tolerance)
     return Minima(
         np.where(keep[..., None], found.theta, again.theta),
         np.where(keep, found.value, again.value),

@@ -62,15 +62,19 @@ def minimise(
 
     A row has converged when a step is expected to gain less than `tolerance`. Before each step
     `watch` sees every row's parameters, objective and damping, and may mark rows to give up.
-    With `straight`, steps are straight lines in the quantities and not in their logarithms.
+    With `straight`, steps are straight lines in the quantities and not in their logarithms. A row
+    that starts at NaN is not evaluated.
     """
     theta = np.clip(start, lower, upper)
     size, width = theta.shape
-    rows, identity = np.arange(size), np.eye(width)
-    value, gradient, hessian = _quadratic(objective, theta, rows)
+    rows, identity = np.flatnonzero(~np.isnan(theta).any(-1)), np.eye(width)
+    value = np.full(size, np.inf)
+    gradient, hessian = np.zeros((size, width)), np.zeros((size, width, width))
+    if rows.size:
+        value[rows], gradient[rows], hessian[rows] = _quadratic(objective, theta[rows], rows)
     damping, growth = np.ones(size), np.full(size, 2.0)
     converged = np.zeros(size, dtype=bool)
-    rows = rows[np.isfinite(value)]
+    rows = np.flatnonzero(np.isfinite(value))
 
     for _ in range(iterations):
         if watch is not None and (hopeless := watch(theta, value, damping)) is not None:

@@ -83,12 +83,11 @@ def under_mortality(
     k = (1 - m)[None]
     a = nonzero(r + k * f)
     decay = np.expm1(-a)
-    keep, add = 1 + decay, decay * (f / a)
-    u = np.empty((len(f) + 1, *r.shape))
-    u[0] = to_linear(start, m)
+    keep, u = 1 + decay, np.empty((len(f) + 1, *r.shape))
+    u[0], u[1:] = to_linear(start, m), decay * (f / a)
     for year in range(len(f)):
-        u[year + 1] = keep[year] * u[year] + add[year]
-    u = np.fmax(u, EXHAUSTED)
+        u[year + 1] += keep[year] * u[year]
+    np.fmax(u, EXHAUSTED, out=u)
     if not nudged:
         mean = means.mean(u[:-1], f, a, k, subintervals)
         return _history(from_linear(u, m), mean, f)
