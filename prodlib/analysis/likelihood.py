@@ -13,10 +13,12 @@ from prodlib.analysis.resampling import restarts
 from prodlib.analysis.views import Viewed, check_fit
 from prodlib.arrays import FloatArray, IntArray, Values
 from prodlib.errors import InputError, check_choice, check_number
+from prodlib.fitting.descent import descend
 from prodlib.fitting.problem import from_search, to_search
 from prodlib.fitting.result import Fit
 from prodlib.fitting.review import rounded
-from prodlib.fitting.search import automatic_starts, descend, spurious
+from prodlib.fitting.search import spurious
+from prodlib.fitting.starts import automatic_starts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

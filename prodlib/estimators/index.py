@@ -75,9 +75,11 @@ class Index(Problem):
         # For each speed of stock, a ladder of sizes climbs from the least that yields the catches.
         # A depleted stock is only a hair larger than that, so the first rungs are very close.
         exponents = self.fixed.get("m", (0.5, 1.5, 4))
-        opening = self.fixed.get("initial_depletion", (0.4, 1.0))
+        openings = (0.05, 0.12, 0.25, 0.5, 0.75, 1.0) if self.thorough else (0.4, 1.0)
+        speeds = np.geomspace(0.1, 2, 15) if self.thorough else (0.02, 0.1, 0.3, 0.8, 1.8)
+        opening = self.fixed.get("initial_depletion", openings)
         g = common.grid(
-            {"m": exponents, "initial_depletion": opening, "r": (0.02, 0.1, 0.3, 0.8, 1.8)},
+            {"m": exponents, "initial_depletion": opening, "r": speeds},
             {"size": 1 + np.geomspace(3e-5, 10, 12)},
         )
         turnover = g["r"] / curves.rate_factor(g["m"])

@@ -66,6 +66,8 @@ class Problem(ABC):
     least_spread: float = 0.0
     #: Set while only the predictions are wanted, at a point and its finite-difference neighbours.
     nudged: bool = False
+    #: Asks an unstable model's `starts` to divide each group into the same number of finer ones.
+    thorough: bool = False
 
     title: ClassVar[str]
     #: The quantity that is observed: "catch" or "cpue".

@@ -16,9 +16,10 @@ from scipy import stats
 from prodlib.arrays import FloatArray, Values
 from prodlib.errors import InputError, check_number
 from prodlib.fitting import autocorrelation
+from prodlib.fitting.descent import descend
 from prodlib.fitting.problem import Problem
 from prodlib.fitting.review import Review
-from prodlib.fitting.search import Solution, descend
+from prodlib.fitting.search import Solution
 from prodlib.model import curves
 from prodlib.model.notation import Paper, to_paper
 from prodlib.model.stock import Stock, amounts

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import stats
 
 from prodlib.arrays import BoolArray, FloatArray, Values
+from prodlib.fitting.descent import descend, limits
 from prodlib.fitting.problem import Problem, from_search, to_search
-from prodlib.fitting.search import AT_LIMIT, NEARLY_AS_GOOD, Solution, descend, limits
+from prodlib.fitting.search import AT_LIMIT, NEARLY_AS_GOOD, Solution
 from prodlib.fitting.uncertainty import Curvature, curvature
 
 #: A quantity is undetermined when the standard error of its logarithm is above this. The answers

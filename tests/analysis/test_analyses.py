@@ -116,7 +116,7 @@ def test_intervals_follow_their_definitions(albacore):
 
 
 def test_refits_that_fail_are_counted(albacore, monkeypatch):
-    monkeypatch.setitem(prodlib.fitting.search.descend.__kwdefaults__, "iterations", 2)
+    monkeypatch.setitem(prodlib.fitting.descent.descend.__kwdefaults__, "iterations", 2)
     result = prodlib.bootstrap(albacore, 100, seed=0)
     assert 0 < result.failed == 100 - len(result.draws)
     assert f"{result.failed} of 100 refits did not converge" in result.warnings[-1]

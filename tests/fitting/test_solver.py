@@ -36,7 +36,7 @@ def test_too_few_iterations_and_an_impossible_start_are_not_convergence():
 
 
 def test_a_search_that_is_cut_short_warns(monkeypatch):
-    monkeypatch.setitem(prodlib.fitting.search.descend.__kwdefaults__, "iterations", 2)
+    monkeypatch.setitem(prodlib.fitting.descent.descend.__kwdefaults__, "iterations", 2)
     fit = prodlib.fit_transition(prodlib.load("yellowfin"))
     assert "did not converge" in fit.warnings[0]
     assert fit.degenerate
