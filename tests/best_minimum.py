@@ -1,6 +1,7 @@
 """Does each estimator find the lowest minimum? `python tests/best_minimum.py` asks of 300 stocks.
 
 The judge is SciPy, from many random starts within prodlib's limits, on the models of oracles.py.
+The run fails if a target is missed.
 """
 
 import sys
@@ -22,10 +23,6 @@ ESTIMATORS = {
     "catch-conditioned": prodlib.fit_index,
     "catch-conditioned, annual": partial(prodlib.fit_index, dynamics="annual"),
 }
-
-#: The yield curve assumes equilibrium, so on a stock that lags its warnings are mostly deserved.
-#: They are counted, but it is on stocks at equilibrium that it must stay quiet.
-MAY_WARN = "yield curve"
 
 
 def random_fishery(seed, steady=False):
@@ -58,7 +55,9 @@ def random_fishery(seed, steady=False):
         table = prodlib.add_noise(
             table.assign(catch=stock.equilibrium_yield(effort)), sigma, seed=rng
         )
-    return table, kind == 0 and years >= 20 and recovered
+    turned = kind == 0 and years >= 20
+    table.attrs |= {"turned": turned, "truth": (stock.msy, stock.effort_msy)}
+    return table, turned and recovered
 
 
 def _residuals(name, table):
@@ -130,34 +129,51 @@ def trial(seed, starts=20):
         table, contrast = random_fishery(seed, steady="at equilibrium" in name)
         fit = estimator(table)
         judge = scipy_minimum(name, table, fit.problem.box, starts)
-        reached, warned = fit.criterion <= 1.001 * judge, bool(fit.warnings)
         finite = np.isfinite([*fit.estimates, *fit.standard_errors, fit.criterion]).all()
-        rows.append((name, seed, contrast, judge, reached, warned, finite or warned))
-    return pd.DataFrame(
-        rows, columns=["name", "seed", "contrast", "judge", "reached", "warned", "sound"]
-    )
+        error = fit.estimates[["msy", "effort_msy"]].to_numpy() / table.attrs["truth"] - 1
+        rows.append(
+            {
+                "name": name,
+                "seed": seed,
+                "contrast": contrast,
+                "turned": table.attrs["turned"],
+                "judge": judge,
+                "reached": fit.criterion <= 1.001 * judge,
+                "warned": bool(fit.warnings),
+                "bad": (np.abs(error) > 0.25).any(),
+                "sound": finite or bool(fit.warnings),
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def main(stocks=300):
     with ProcessPoolExecutor() as pool:
         table = pd.concat(pool.map(trial, range(stocks)), ignore_index=True)
+    contrasted = table[table.contrast]
     shares = pd.DataFrame(
         {
             "reached": table.groupby("name").reached.mean(),
             "reached or warned": (table.reached | table.warned).groupby(table.name).mean(),
-            "warned, with contrast": table[table.contrast].groupby("name").warned.mean(),
+            "warned, with contrast": contrasted.groupby("name").warned.mean(),
+            "of those, bad": contrasted[contrasted.warned].groupby("name").bad.mean(),
+            "warned, effort turned": table[table.turned].groupby("name").warned.mean(),
             "no quiet NaN": table.groupby("name").sound.mean(),
         }
     ).loc[list(ESTIMATORS)]
     quiet_misses = table[~table.reached & ~table.warned]
     print("Missed without a warning:", quiet_misses[["name", "seed"]].to_numpy().tolist())
-    print(f"{stocks} stocks, {table.contrast.sum() // len(ESTIMATORS)} with contrast")
+    turned, contrast = table[["turned", "contrast"]].sum() // len(ESTIMATORS)
+    print(f"{stocks} stocks; effort rises and falls in {turned}, and {contrast} have contrast")
     print(shares.round(3).to_string())
-    return (
-        (shares["reached or warned"] >= 0.99).all()
-        and (shares["warned, with contrast"].drop(MAY_WARN) <= 0.25).all()
-        and table.sound.all()
-    )
+    targets = {
+        "at least 99% reach the minimum or warn": shares["reached or warned"] >= 0.99,
+        "at most 25% with contrast warn": shares["warned, with contrast"] <= 0.25,
+        "no quiet NaN": shares["no quiet NaN"] == 1,
+    }
+    for target, met in targets.items():
+        print(f"ok      {target}" if met.all() else f"MISSED  {target}: {list(met.index[~met])}")
+    return all(met.all() for met in targets.values())
 
 
 if __name__ == "__main__":
